@@ -52,7 +52,7 @@ def test_one_slow_evaluation_leaves_no_worker_idle(client):
 
 
 def test_short_evaluations_go_in_chunks(client, monkeypatch):
-    monkeypatch.setattr("genepool._objective.time.perf_counter", lambda: 0.0)
+    monkeypatch.setattr("genepool._evaluation.objective.time.perf_counter", lambda: 0.0)
     sizes = []
 
     class Counting(ThreadPoolExecutor):

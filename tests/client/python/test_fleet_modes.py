@@ -9,8 +9,8 @@ from harness import wait_for
 from objectives import serial_history, sphere, sphere_spec
 
 import genepool
-from genepool._objective import Evaluated
-from genepool._optimize import _Desk
+from genepool._evaluation.objective import ChunkResults
+from genepool._evaluation.optimize import _HeldCandidates
 
 
 def test_a_plain_ask_takes_a_generations_worth_and_never_waits(client):
@@ -62,13 +62,15 @@ def test_an_executor_backs_up_its_own_stuck_evaluation(client):
 def test_of_two_copies_in_one_tell_the_first_counts(client, first_fails):
     session = client.create(sphere_spec())
     batch = session.ask(1)
-    desk = _Desk(session._steps, session._run, type("Monitor", (), {"update": int}), False)
+    held = _HeldCandidates(
+        session._steps, session._run, type("Monitor", (), {"update": int}), False
+    )
     for fails in (first_fails, not first_fails):
-        evaluated = Evaluated(np.ones((1, 1)), 1.0)
+        evaluated = ChunkResults(np.ones((1, 1)), 1.0)
         if fails:
             evaluated.fail(0, ValueError("no"))
-        desk.finish((batch.ids, batch.x), evaluated)
-    desk.exchange(0, None)
+        held.finish((batch.ids, batch.x), evaluated)
+    held.tell_and_ask(0, None)
     assert session.evaluations()[0].failure == ("ValueError: no" if first_fails else None)
 
 

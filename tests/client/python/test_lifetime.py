@@ -18,7 +18,7 @@ from objectives import serial_history, sphere, sphere_spec
 
 import genepool
 import genepool.aio
-from genepool import _leases
+from genepool._calls import leases
 from genepool.v1 import optimizer_pb2
 
 
@@ -27,7 +27,7 @@ def server_pid(data):
 
 
 def test_leases_are_renewed_until_the_client_closes(client, monkeypatch):
-    monkeypatch.setattr(_leases, "_RENEWALS_IN_A_LEASE", 1000)
+    monkeypatch.setattr(leases, "_RENEWALS_IN_A_LEASE", 1000)
     renewed = threading.Semaphore(0)
     session = client.create(sphere_spec())
     with genepool.connect(client.address) as worker:
@@ -99,13 +99,13 @@ def test_a_timeout_bounds_an_ask_while_the_server_is_away(box):
             return session.ask(timeout=0.05), await same.ask(timeout=0.05)
 
     with pytest.MonkeyPatch.context() as patch, genepool.connect(server.address) as client:
-        patch.setattr(_leases, "_CALL_TIMEOUT", 0.01)
+        patch.setattr(leases, "_CALL_TIMEOUT", 0.01)
         batches = asyncio.run(ask_both(client.create(sphere_spec())))
     assert [(len(batch), batch.ended) for batch in batches] == [(0, False)] * 2
 
 
 def test_a_polling_loop_runs_out_of_patience(box, monkeypatch):
-    monkeypatch.setattr(_leases, "_CALL_TIMEOUT", 0.01)
+    monkeypatch.setattr(leases, "_CALL_TIMEOUT", 0.01)
     server = box.serve()
     with genepool.connect(server.address, patience=0.1) as client:
         session = client.create(sphere_spec())
@@ -117,8 +117,8 @@ def test_a_polling_loop_runs_out_of_patience(box, monkeypatch):
 def test_each_restart_gets_the_whole_patience_of_a_waiting_ask(box, monkeypatch):
     skipped = []
     clock = SimpleNamespace(monotonic=lambda: time.monotonic() + sum(skipped))
-    monkeypatch.setattr("genepool._endpoint.time", clock)
-    monkeypatch.setattr("genepool._caller.time", clock)
+    monkeypatch.setattr("genepool._transport.endpoint.time", clock)
+    monkeypatch.setattr("genepool._transport.caller.time", clock)
     server = box.serve()
     with ThreadPoolExecutor(1) as thread, genepool.connect(server.address) as client:
         session = client.create(sphere_spec())
@@ -134,13 +134,13 @@ def test_each_restart_gets_the_whole_patience_of_a_waiting_ask(box, monkeypatch)
 
 
 def test_an_ask_gives_up_on_a_hung_server_and_holds_nothing(box, monkeypatch):
-    monkeypatch.setattr("genepool._waiting._SECONDS_FOR_REPLY", 0.05)
-    monkeypatch.setattr(_leases, "_RENEWALS_IN_A_LEASE", 1000)
+    monkeypatch.setattr("genepool._transport.timeouts._SECONDS_FOR_REPLY", 0.05)
+    monkeypatch.setattr(leases, "_RENEWALS_IN_A_LEASE", 1000)
     server = box.serve()
     with genepool.connect(server.address, lease=3600) as client:
         session = client.create(sphere_spec())
         # As if an earlier try had been given candidates, and its reply lost.
-        monkeypatch.setattr("genepool._steps._new_request_id", lambda: "lost")
+        monkeypatch.setattr("genepool._calls.steps._new_request_id", lambda: "lost")
         session.ask(lease=3600)
         server.process.popen.send_signal(signal.SIGSTOP)
         os.waitpid(server.process.popen.pid, os.WUNTRACED)

@@ -7,13 +7,13 @@ from harness import wait_for
 from objectives import serial_history, sphere, sphere_spec
 
 import genepool
-from genepool._caller import Caller
+from genepool._transport.caller import Caller
 
 
 @pytest.fixture(autouse=True)
 def clock(monkeypatch):
     clock = types.SimpleNamespace(now=1.0)
-    monkeypatch.setattr("genepool._read_ahead.monotonic", lambda: clock.now)
+    monkeypatch.setattr("genepool._calls.read_ahead.monotonic", lambda: clock.now)
     return clock
 
 

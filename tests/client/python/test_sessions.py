@@ -8,7 +8,7 @@ from objectives import picky, serial_history, sphere, sphere_spec
 
 import genepool
 import genepool.aio
-from genepool._caller import Caller
+from genepool._transport.caller import Caller
 from genepool.v1 import optimizer_pb2
 
 MIXED = {
@@ -113,7 +113,7 @@ def test_the_built_in_loop_takes_one_round_trip_a_batch(client, monkeypatch, vec
     monkeypatch.setattr(
         Caller, "call", lambda self, name, *more: calls.append(name) or real_call(self, name, *more)
     )
-    monkeypatch.setattr("genepool._objective.time.perf_counter", lambda: 0.0)
+    monkeypatch.setattr("genepool._evaluation.objective.time.perf_counter", lambda: 0.0)
     session.optimize(sphere, vectorized=vectorized)
     # The first candidate goes alone, to learn how long one takes.
     assert calls.count("Ask") == 1

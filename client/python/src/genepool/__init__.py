@@ -4,6 +4,9 @@
 offer ask and tell. `genepool.aio` has the same for asyncio.
 """
 
+# Users' pickles name the modules `_batch`, `_errors`, `_layout`, `_overview` and `_records`, so
+# their classes must stay importable from there.
+
 from genepool._batch import Batch, Told
 from genepool._client import Client, Session, connect, local
 from genepool._errors import (
@@ -17,10 +20,10 @@ from genepool._errors import (
     TlsError,
     UnavailableError,
 )
-from genepool._executors import RayExecutor
-from genepool._minimize import minimize
+from genepool._evaluation.executors import RayExecutor
 from genepool._overview import Overview, Points
 from genepool._records import Evaluation, Fleet, Generation, Result, Status
+from genepool._scipy.minimize import minimize
 
 __all__ = [
     "AlreadyExistsError",

@@ -3,7 +3,7 @@
 import sys
 
 from _genepool_launcher import become
-from genepool._programs import find_command
+from genepool._transport.programs import find_command
 
 if __name__ == "__main__":
     try:

@@ -10,19 +10,25 @@ from typing import TYPE_CHECKING, Any
 
 from google.protobuf.message import Message
 
-from genepool import _steps
-from genepool._addresses import Addresses
 from genepool._batch import Batch, Told
-from genepool._connection import DEFAULT_PATIENCE, Connection, SessionBase
-from genepool._embedded import EmbeddedServer
-from genepool._leases import DEFAULT_LEASE
-from genepool._objective import Objective
-from genepool._optimize import optimize
+from genepool._calls.connection import DEFAULT_PATIENCE, Connection, SessionBase
+from genepool._calls.leases import DEFAULT_LEASE
+from genepool._calls.specs import SpecLike
+from genepool._calls.steps import (
+    Candidates,
+    Failures,
+    Metadata,
+    create_session,
+    list_sessions,
+    open_session,
+)
+from genepool._evaluation.objective import Objective
+from genepool._evaluation.optimize import optimize
 from genepool._overview import Overview
 from genepool._records import Evaluation, Generation, Result, Status, read_generation
-from genepool._security import Security, SecurityOptions
-from genepool._specs import SpecLike
-from genepool._steps import Candidates, Failures, Metadata
+from genepool._transport.addresses import Addresses
+from genepool._transport.embedded import EmbeddedServer
+from genepool._transport.security import Security, SecurityOptions
 from genepool.v1 import session_pb2
 
 if TYPE_CHECKING:
@@ -69,7 +75,9 @@ def local(data: str | os.PathLike[str] | None = None, *, lease: float = DEFAULT_
             temporary one, which is deleted when the client closes.
         lease: As in `connect`.
     """
-    return Client(Connection(EmbeddedServer(data), DEFAULT_PATIENCE, lease))
+    connection = Connection(EmbeddedServer(data), DEFAULT_PATIENCE, lease)
+    connection.endpoint.ensure_server()
+    return Client(connection)
 
 
 class Client:
@@ -104,15 +112,15 @@ class Client:
             InvalidArgumentError: The spec breaks a rule.
             AlreadyExistsError: The session's spec differs in more than `stop` and `workers`.
         """
-        return Session(self._run(_steps.create_session(spec, name, seed, fresh)), self._connection)
+        return Session(self._run(create_session(spec, name, seed, fresh)), self._connection)
 
     def open(self, name: str) -> Session:
         """Returns an existing session, or raises `NotFoundError`."""
-        return Session(self._run(_steps.open_session(name)), self._connection)
+        return Session(self._run(open_session(name)), self._connection)
 
     def sessions(self) -> list[Status]:
         """Lists the server's sessions by name."""
-        return self._run(_steps.list_sessions())
+        return self._run(list_sessions())
 
     def call(self, method: str, request: Message) -> Any:
         """Makes any unary RPC, such as "GetSession", with the messages of `genepool.v1`."""

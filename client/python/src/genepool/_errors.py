@@ -1,9 +1,6 @@
-from __future__ import annotations
+"""The errors that Genepool raises."""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from genepool._records import Result
+from genepool._records import Result
 
 
 class Error(Exception):

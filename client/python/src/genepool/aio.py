@@ -6,28 +6,33 @@ import asyncio
 import contextlib
 import math
 import os
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from typing import TYPE_CHECKING, Any
 
-import grpc
 from google.protobuf.message import Message
 
-from genepool import _steps
-from genepool._addresses import Addresses
 from genepool._batch import Batch, Told
-from genepool._caller import Caller
-from genepool._connection import DEFAULT_PATIENCE, Connection, SessionBase
-from genepool._embedded import EmbeddedServer
-from genepool._endpoint import Endpoint
-from genepool._errors import Error, InvalidArgumentError
-from genepool._leases import DEFAULT_LEASE
-from genepool._objective import Objective
-from genepool._optimize import conclude
+from genepool._calls.connection import DEFAULT_PATIENCE, Connection, SessionBase
+from genepool._calls.leases import DEFAULT_LEASE
+from genepool._calls.nonblocking import NonBlockingConnection
+from genepool._calls.specs import SpecLike
+from genepool._calls.steps import (
+    Candidates,
+    Failures,
+    Metadata,
+    create_session,
+    list_sessions,
+    open_session,
+)
+from genepool._errors import InvalidArgumentError
+from genepool._evaluation.objective import Objective
+from genepool._evaluation.optimize import raise_or_warn
 from genepool._overview import Overview
 from genepool._records import Evaluation, Generation, Result, Status, read_generation
-from genepool._security import Security, SecurityOptions
-from genepool._specs import SpecLike
-from genepool._steps import Candidates, Failures, Metadata
+from genepool._transport.addresses import Addresses
+from genepool._transport.embedded import EmbeddedServer
+from genepool._transport.nonblocking import NonBlockingTransport
+from genepool._transport.security import Security, SecurityOptions
 from genepool.v1 import session_pb2
 
 if TYPE_CHECKING:
@@ -45,63 +50,28 @@ def connect(
     **security: Unpack[SecurityOptions],
 ) -> Client:
     """As `genepool.connect`, for `async with`."""
-    return Client(Connection(address, patience, lease, Security.load(**security)))
+    return Client(NonBlockingConnection(address, patience, lease, Security.load(**security)))
 
 
 def local(data: str | os.PathLike[str] | None = None, *, lease: float = DEFAULT_LEASE) -> Client:
-    """As `genepool.local`, for `async with`."""
-    return Client(Connection(EmbeddedServer(data), DEFAULT_PATIENCE, lease))
-
-
-class _Transport(Caller):
-    """The channel of an event loop. Leases are renewed by a thread, even if the loop is busy."""
-
-    def __init__(self, endpoint: Endpoint) -> None:
-        super().__init__(endpoint)
-        self._channels: dict[str, tuple[Any, dict[str, Any]]] | None = {}
-
-    def _method(self, address: str, name: str) -> Any:
-        if self._channels is None:
-            raise Error("the client is closed")
-        if address not in self._channels:
-            self._channels[address] = self.endpoint.open_channel(address, grpc.aio)
-        return self._channels[address][1][name]
-
-    async def attempt(
-        self, address: str, name: str, request: Message, timeout: float | None
-    ) -> Any:
-        return await self._method(address, name)(request, timeout=timeout)
-
-    @contextlib.contextmanager
-    def stream(self, address: str, name: str, request: Message) -> Iterator[Any]:
-        messages = self._method(address, name)(request)
-        try:
-            yield messages
-        finally:
-            messages.cancel()
-
-    async def block(self, work: Callable[[], None]) -> None:
-        await asyncio.to_thread(work)
-
-    async def sleep(self, seconds: float) -> None:
-        await asyncio.sleep(seconds)
-
-    async def close(self) -> None:
-        channels, self._channels = self._channels or {}, None
-        for channel, _ in channels.values():
-            await channel.close()
+    """As `genepool.local`, for `async with`. The server starts there, or with the first call."""
+    return Client(NonBlockingConnection(EmbeddedServer(data), DEFAULT_PATIENCE, lease))
 
 
 class Client:
     """A connection to a server, for one event loop."""
 
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: NonBlockingConnection) -> None:
         self._connection = connection
-        self._transport = _Transport(connection.endpoint)
+        self._transport = NonBlockingTransport(
+            connection.endpoint, connection.leases.unsent_releases
+        )
 
     @property
     def address(self) -> str:
-        """What another process gives to `connect`."""
+        """What another process gives to `connect`. Blocks if the server has yet to start."""
+        if not self._connection.endpoint.addresses:
+            self._connection.endpoint.ensure_server()
         return ",".join(self._connection.endpoint.addresses)
 
     async def create(
@@ -113,17 +83,17 @@ class Client:
         fresh: bool = False,
     ) -> Session:
         """Makes a session, or returns the one that has this name and spec."""
-        session = await self._transport.run(_steps.create_session(spec, name, seed, fresh))
+        session = await self._transport.run(create_session(spec, name, seed, fresh))
         return Session(session, self._connection, self._transport)
 
     async def open(self, name: str) -> Session:
         """Returns an existing session, or raises `NotFoundError`."""
-        session = await self._transport.run(_steps.open_session(name))
+        session = await self._transport.run(open_session(name))
         return Session(session, self._connection, self._transport)
 
     async def sessions(self) -> list[Status]:
         """Lists the server's sessions by name."""
-        return await self._transport.run(_steps.list_sessions())
+        return await self._transport.run(list_sessions())
 
     async def call(self, method: str, request: Message) -> Any:
         """Makes any unary RPC, with the messages of `genepool.v1`."""
@@ -131,10 +101,18 @@ class Client:
 
     async def close(self) -> None:
         """Releases the candidates that were not told, and disconnects."""
-        await self._transport.close()
-        await asyncio.to_thread(self._connection.close)
+        try:
+            await self._transport.close()
+        finally:
+            await self._transport.block(self._connection.close)
 
     async def __aenter__(self) -> Client:
+        try:
+            await self._transport.start_server()
+        except BaseException:
+            self._connection.close()
+            await self._transport.close()
+            raise
         return self
 
     async def __aexit__(self, *exception: object) -> None:
@@ -142,10 +120,13 @@ class Client:
 
 
 class Session(SessionBase):
-    """One search on a server."""
+    """One search on a server.
+
+    `release` is not a coroutine. It returns at once, and the client's later calls see its effect.
+    """
 
     def __init__(
-        self, session: session_pb2.Session, connection: Connection, transport: _Transport
+        self, session: session_pb2.Session, connection: Connection, transport: NonBlockingTransport
     ) -> None:
         super().__init__(session, connection)
         self._transport = transport
@@ -204,7 +185,7 @@ class Session(SessionBase):
             for task in tasks:
                 task.cancel()
             await asyncio.wait(tasks)
-        return conclude(await self.result(), errors[0] if errors else None)
+        return raise_or_warn(await self.result(), errors[0] if errors else None)
 
     async def _work(self, objective: Objective, first_error: list[Exception]) -> None:
         batch = await self.ask(1)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import random
+import threading
 import time
 from typing import Any
 
@@ -11,10 +12,16 @@ import grpc
 from google.protobuf import symbol_database
 
 from genepool import _errors
-from genepool._addresses import Addresses, host_and_port, is_local, is_path, read_addresses
-from genepool._embedded import EmbeddedServer
-from genepool._security import Security
-from genepool._tls import find_tls_fault
+from genepool._transport.addresses import (
+    Addresses,
+    host_and_port,
+    is_local,
+    is_path,
+    read_addresses,
+)
+from genepool._transport.embedded import EmbeddedServer
+from genepool._transport.security import Security
+from genepool._transport.tls import find_tls_fault
 from genepool.v1 import optimizer_pb2
 
 _SERVICE = optimizer_pb2.DESCRIPTOR.services_by_name["Optimizer"]
@@ -44,10 +51,11 @@ class Endpoint:
     ) -> None:
         if isinstance(server, EmbeddedServer):
             self.embedded: EmbeddedServer | None = server
-            self.addresses = [server.ensure_running()]
+            self.addresses: list[str] = []  # Until `ensure_server`.
         else:
             self.embedded = None
             self.addresses = list(dict.fromkeys(read_addresses(server)))
+        self._starting_or_closing = threading.RLock()
         self._security = security
         self._current = 0
         self._refuse_to_expose_token()
@@ -122,14 +130,19 @@ class Endpoint:
             ("grpc.enable_retries", 0),
         ]
 
-    def revive(self) -> None:
-        """Replaces an embedded server that was killed. Its address may change."""
+    def ensure_server(self) -> None:
+        """Starts the embedded server, or replaces one that was killed. Its address may change."""
+        before = self.addresses
         if self.embedded and self.embedded.close.alive:
-            self.addresses = [self.embedded.ensure_running()]
+            with self._starting_or_closing:
+                # Another thread may have started or closed it meanwhile.
+                if self.addresses is before and self.embedded.close.alive:
+                    self.addresses = [self.embedded.ensure_running()]
 
     def close(self) -> None:
-        if self.embedded:
-            self.embedded.close()
+        if self.embedded and self.embedded.close.alive:
+            with self._starting_or_closing:
+                self.embedded.close()
 
 
 class Outage:

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from genepool import _records
 from genepool._batch import Batch, Told
-from genepool._caller import Steps
+from genepool._calls.arrays import as_results
+from genepool._calls.history import history_frame
+from genepool._calls.leases import LeaseKeeper
+from genepool._calls.specs import SpecLike, creation_request, valid_text
 from genepool._errors import AbortedError, InvalidArgumentError, NotFoundError
-from genepool._history import history_frame
 from genepool._layout import Floats, Ids, Layout
-from genepool._leases import LeaseKeeper
 from genepool._overview import Overview, read_overview
-from genepool._records import Evaluation, Result, Status
-from genepool._specs import SpecLike, creation_request, valid_text
-from genepool._waiting import Wait, set_seconds
+from genepool._records import Evaluation, Result, Status, read_evaluation, read_result, read_status
+from genepool._transport.caller import Steps
+from genepool._transport.timeouts import AskTimeout, set_seconds
 from genepool.v1 import optimizer_pb2 as pb
 from genepool.v1 import session_pb2
 
@@ -37,7 +37,10 @@ _TRIES_AT_PAGES = 20
 def create_session(
     spec: SpecLike, name: str | None, seed: int | None, fresh: bool
 ) -> Steps[session_pb2.Session]:
-    request = creation_request(spec, name, seed, fresh)
+    if isinstance(spec, str | os.PathLike):
+        request = yield lambda: creation_request(spec, name, seed, fresh)
+    else:
+        request = creation_request(spec, name, seed, fresh)
     try:
         session: session_pb2.Session = yield "CreateSession", request
     except InvalidArgumentError as error:
@@ -52,8 +55,8 @@ def open_session(name: str) -> Steps[session_pb2.Session]:
 
 
 def list_sessions() -> Steps[list[Status]]:
-    pages = yield from _pages("ListSessions", pb.ListSessionsRequest())
-    return [_records.read_status(session) for page in pages for session in page.sessions]
+    pages = yield from _fetch_pages("ListSessions", pb.ListSessionsRequest())
+    return [read_status(session) for page in pages for session in page.sessions]
 
 
 class SessionSteps:
@@ -64,19 +67,19 @@ class SessionSteps:
         self.layout = Layout.of(session.spec)
         self.key = (session.name, session.uid)
         self.leases = leases
-        self._which: dict[str, Any] = {"session": session.name, "uid": session.uid}
+        self._name_and_uid: dict[str, Any] = {"session": session.name, "uid": session.uid}
 
     def ask(
         self, count: int | None, timeout: float | None, lease: float | None, jobs: int = 1
     ) -> Steps[Batch]:
-        request = pb.AskRequest(jobs=jobs, **self._which)
+        request = pb.AskRequest(jobs=jobs, **self._name_and_uid)
         wait = _fill_ask(request, count, timeout, self.leases.seconds if lease is None else lease)
-        _, batch = yield from self._take("Ask", request, request, wait, renew=lease is None)
+        _, batch = yield from self._ask_and_hold("Ask", request, request, wait, renew=lease is None)
         return batch
 
     def tell(self, request: pb.TellRequest, candidates: Candidates) -> Steps[Told]:
         reply = yield "Tell", request
-        self._settle(candidates)
+        self._forget_lease(candidates)
         return Told(reply)
 
     def tell_and_ask(
@@ -89,8 +92,10 @@ class SessionSteps:
     ) -> Steps[tuple[Told, Batch]]:
         request.next.jobs = jobs
         wait = _fill_ask(request.next, count, timeout, self.leases.seconds)
-        reply, batch = yield from self._take("Tell", request, request.next, wait, renew=True)
-        self._settle(told)
+        reply, batch = yield from self._ask_and_hold(
+            "Tell", request, request.next, wait, renew=True
+        )
+        self._forget_lease(told)
         return Told(reply), batch
 
     def tell_request(
@@ -102,10 +107,10 @@ class SessionSteps:
         metadata: Metadata | None = None,
     ) -> pb.TellRequest:
         ids = self._ids_of(candidates)
-        results = self.layout.results(len(ids), values, constraints)
-        request = pb.TellRequest(**self._which)
+        results = as_results(self.layout, len(ids), values, constraints)
+        request = pb.TellRequest(**self._name_and_uid)
         if failures or metadata:
-            self._add_named(request, ids, results, failures or {}, metadata or {})
+            self._add_unpacked_results(request, ids, results, failures or {}, metadata or {})
         else:
             request.packed.ids = ids.tobytes()
             request.packed.values = results.tobytes()
@@ -117,12 +122,15 @@ class SessionSteps:
         )
 
     def status(self) -> Steps[Status]:
-        reply = yield "GetSession", pb.GetSessionRequest(view=pb.SESSION_VIEW_BASIC, **self._which)
-        return _records.read_status(reply, self.layout)
+        reply = yield (
+            "GetSession",
+            pb.GetSessionRequest(view=pb.SESSION_VIEW_BASIC, **self._name_and_uid),
+        )
+        return read_status(reply, self.layout)
 
     def result(self) -> Steps[Result]:
-        pages = yield from _pages("GetResult", pb.GetResultRequest(**self._which))
-        return _records.read_result(pages, self.layout)
+        pages = yield from _fetch_pages("GetResult", pb.GetResultRequest(**self._name_and_uid))
+        return read_result(pages, self.layout)
 
     def update(self, state: str | None, **stop: float | None) -> Steps[Status]:
         request = pb.UpdateSessionRequest()
@@ -135,40 +143,46 @@ class SessionSteps:
                 set_seconds(session.stop.time, rule, value)
             elif value is not None:
                 setattr(session.stop, rule, value if rule == "target" else int(value))
-        return _records.read_status((yield "UpdateSession", request), self.layout)
+        return read_status((yield "UpdateSession", request), self.layout)
 
     def delete(self) -> Steps[None]:
         try:
-            yield "DeleteSession", pb.DeleteSessionRequest(**self._which)
+            yield "DeleteSession", pb.DeleteSessionRequest(**self._name_and_uid)
         except NotFoundError:
             return  # As a retry finds it.
 
     def population(self) -> Steps[list[Evaluation]]:
-        pages = yield from _pages("GetPopulation", pb.GetPopulationRequest(**self._which))
+        pages = yield from _fetch_pages(
+            "GetPopulation", pb.GetPopulationRequest(**self._name_and_uid)
+        )
         members = [member for page in pages for member in page.members]
-        return [_records.read_evaluation(m.evaluation, self.layout, m.chromosome) for m in members]
+        return [read_evaluation(m.evaluation, self.layout, m.chromosome) for m in members]
 
     def evaluations(self) -> Steps[list[Evaluation]]:
-        request = pb.ListEvaluationsRequest(page_size=_LARGEST_PAGE, **self._which)
-        pages = yield from _pages("ListEvaluations", request)
-        return [
-            _records.read_evaluation(e, self.layout) for page in pages for e in page.evaluations
+        request = pb.ListEvaluationsRequest(page_size=_LARGEST_PAGE, **self._name_and_uid)
+        pages = yield from _fetch_pages("ListEvaluations", request)
+        evaluations: list[Evaluation] = yield lambda: [
+            read_evaluation(e, self.layout) for page in pages for e in page.evaluations
         ]
+        return evaluations
 
     def history(self) -> Steps[pd.DataFrame]:
-        request = pb.ListEvaluationsRequest(page_size=_LARGEST_PAGE, packed=True, **self._which)
-        pages = yield from _pages("ListEvaluations", request)
-        return history_frame([page.packed for page in pages], self.layout)
+        request = pb.ListEvaluationsRequest(
+            page_size=_LARGEST_PAGE, packed=True, **self._name_and_uid
+        )
+        pages = yield from _fetch_pages("ListEvaluations", request)
+        frame: pd.DataFrame = yield lambda: history_frame([p.packed for p in pages], self.layout)
+        return frame
 
     def overview(self) -> Steps[Overview]:
-        reply = yield "GetOverview", pb.GetOverviewRequest(**self._which)
+        reply = yield "GetOverview", pb.GetOverviewRequest(**self._name_and_uid)
         return read_overview(reply, self.layout)
 
     def watch_request(self, start: int) -> pb.WatchSessionRequest:
-        return pb.WatchSessionRequest(start_generation=start, **self._which)
+        return pb.WatchSessionRequest(start_generation=start, **self._name_and_uid)
 
-    def _take(
-        self, method: str, request: Any, ask: pb.AskRequest, wait: Wait | None, *, renew: bool
+    def _ask_and_hold(
+        self, method: str, request: Any, ask: pb.AskRequest, wait: AskTimeout | None, *, renew: bool
     ) -> Steps[tuple[Any, Batch]]:
         try:
             reply = yield method, request, wait
@@ -195,7 +209,7 @@ class SessionSteps:
             raise
         return reply, batch
 
-    def _settle(self, candidates: Candidates) -> None:
+    def _forget_lease(self, candidates: Candidates) -> None:
         # A lease that is told by ids is forgotten when the server reports its end.
         if isinstance(candidates, Batch):
             self.leases.forget(self.key, [candidates.lease_id])
@@ -210,7 +224,7 @@ class SessionSteps:
             raise InvalidArgumentError("the candidates must be a batch, or ids as whole numbers")
         return ids.astype("<i8")
 
-    def _add_named(
+    def _add_unpacked_results(
         self,
         request: pb.TellRequest,
         ids: Ids,
@@ -238,17 +252,17 @@ def failure_message(failure: str | BaseException) -> str:
     return failure[:_FAILURE_CHARACTERS]
 
 
-def _pages(method: str, request: Any) -> Steps[list[Any]]:
+def _fetch_pages(method: str, request: Any) -> Steps[list[Any]]:
     """Starts again if what they are of changes meanwhile."""
     for _ in range(_TRIES_AT_PAGES - 1):
         try:
-            return (yield from _pages_once(method, request))
+            return (yield from _fetch_pages_once(method, request))
         except AbortedError:
             request.page_token = ""
-    return (yield from _pages_once(method, request))
+    return (yield from _fetch_pages_once(method, request))
 
 
-def _pages_once(method: str, request: Any) -> Steps[list[Any]]:
+def _fetch_pages_once(method: str, request: Any) -> Steps[list[Any]]:
     pages = [(yield method, request)]
     while pages[-1].next_page_token:
         request.page_token = pages[-1].next_page_token
@@ -258,7 +272,7 @@ def _pages_once(method: str, request: Any) -> Steps[list[Any]]:
 
 def _fill_ask(
     request: pb.AskRequest, count: int | None, timeout: float | None, lease: float
-) -> Wait | None:
+) -> AskTimeout | None:
     if count is not None:
         if count < 1:
             raise InvalidArgumentError(f"count is {count}, but must be at least 1, or None for all")
@@ -266,7 +280,7 @@ def _fill_ask(
     request.packed = True
     request.request_id = _new_request_id()
     set_seconds(request.lease, "lease", lease)
-    return None if timeout is None else Wait(request, timeout)
+    return None if timeout is None else AskTimeout(request, timeout)
 
 
 def _new_request_id() -> str:

@@ -10,9 +10,9 @@ from time import monotonic
 from typing import TypeVar
 
 from genepool._batch import Batch, Told
-from genepool._caller import Steps
-from genepool._steps import Candidates, SessionSteps
-from genepool._transport import Transport
+from genepool._calls.steps import Candidates, SessionSteps
+from genepool._transport.blocking import BlockingTransport
+from genepool._transport.caller import Steps
 from genepool.v1 import optimizer_pb2 as pb
 
 T = TypeVar("T")
@@ -23,7 +23,7 @@ _LONGEST_GAP = 100e-6
 # From an ask to its tell. Beside a longer evaluation a round trip does not matter.
 _LONGEST_EVALUATION = 0.01
 _ROUNDS_TO_BEGIN = 8
-_SECONDS_BETWEEN_SWEEPS = 0.02
+_SECONDS_BETWEEN_IDLE_CHECKS = 0.02
 
 _instances: weakref.WeakSet[ReadAhead] = weakref.WeakSet()
 
@@ -35,12 +35,12 @@ class ReadAhead:
     for at once are released, which costs no attempt: before the client's next call, or by a thread.
     """
 
-    def __init__(self, transport: Transport) -> None:
+    def __init__(self, transport: BlockingTransport) -> None:
         self._transport = transport
-        self.start_empty()
+        self.reset()
         _instances.add(self)
 
-    def start_empty(self) -> None:
+    def reset(self) -> None:
         """Also in a forked child."""
         self._lock = threading.Lock()
         self._rounds = 0
@@ -48,8 +48,8 @@ class ReadAhead:
         self._lease_id = ""
         self._asked_at = 0.0
         self._told_at = -_LONGEST_GAP
-        self._spare: tuple[SessionSteps, Batch] | None = None
-        self._sweeping = False
+        self._prefetched: tuple[SessionSteps, Batch] | None = None
+        self._watching_for_idleness = False
 
     def run(self, steps: Steps[T]) -> T:
         """Makes a call that is no part of the loop."""
@@ -58,7 +58,7 @@ class ReadAhead:
 
     def interrupt(self) -> None:
         with self._lock:
-            self._break_off()
+            self._stop_reading_ahead()
 
     def take(self, session: SessionSteps, count: int | None) -> Batch | None:
         """Begins an ask without a timeout or a lease of its own. Returns what was read ahead."""
@@ -66,10 +66,10 @@ class ReadAhead:
             if self._asked == (session, count) and monotonic() - self._told_at < _LONGEST_GAP:
                 self._rounds += 1
             else:
-                self._break_off()
+                self._stop_reading_ahead()
             self._asked = (session, count)
-            spare, self._spare = self._spare, None
-        return spare[1] if spare else None
+            prefetched, self._prefetched = self._prefetched, None
+        return prefetched[1] if prefetched else None
 
     def note_answer(self, batch: Batch) -> None:
         self._lease_id = batch.lease_id
@@ -79,7 +79,7 @@ class ReadAhead:
         with self._lock:
             in_turn = isinstance(told, Batch) and told.lease_id == self._lease_id
             if not in_turn or monotonic() - self._asked_at > _LONGEST_EVALUATION:
-                self._break_off()
+                self._stop_reading_ahead()
             self._lease_id = ""
             asked = self._asked if self._rounds >= _ROUNDS_TO_BEGIN else None
         if asked is None:
@@ -93,35 +93,37 @@ class ReadAhead:
 
     def _keep(self, session: SessionSteps, batch: Batch, asked: object) -> None:
         with self._lock:
-            if self._spare or self._asked is not asked:  # Another thread came between.
+            if self._prefetched or self._asked is not asked:  # Another thread came between.
                 session.release(batch)
                 return
-            self._spare = (session, batch)
+            self._prefetched = (session, batch)
             self._told_at = monotonic()
-            if not self._sweeping:
-                self._sweeping = True
-                threading.Thread(target=self._sweep, name="genepool-ahead", daemon=True).start()
+            if not self._watching_for_idleness:
+                self._watching_for_idleness = True
+                threading.Thread(
+                    target=self._release_once_idle, name="genepool-ahead", daemon=True
+                ).start()
 
-    def _break_off(self) -> None:
+    def _stop_reading_ahead(self) -> None:
         self._rounds = 0
         self._asked = None
-        spare, self._spare = self._spare, None
-        if spare:
-            spare[0].release(spare[1])
+        prefetched, self._prefetched = self._prefetched, None
+        if prefetched:
+            prefetched[0].release(prefetched[1])
 
-    def _sweep(self) -> None:
+    def _release_once_idle(self) -> None:
         while True:
-            time.sleep(_SECONDS_BETWEEN_SWEEPS)
+            time.sleep(_SECONDS_BETWEEN_IDLE_CHECKS)
             with self._lock:
                 if monotonic() - self._told_at > max(_LONGEST_GAP, _LONGEST_EVALUATION):
-                    self._sweeping = False
-                    self._break_off()
+                    self._watching_for_idleness = False
+                    self._stop_reading_ahead()
                     return
 
 
-def _empty_all() -> None:
+def _reset_in_child() -> None:
     for instance in list(_instances):
-        instance.start_empty()
+        instance.reset()
 
 
-os.register_at_fork(after_in_child=_empty_all)
+os.register_at_fork(after_in_child=_reset_in_child)

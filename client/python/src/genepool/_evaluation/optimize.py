@@ -15,14 +15,14 @@ from typing import Any
 import numpy as np
 
 from genepool._batch import Batch
-from genepool._caller import Steps
+from genepool._calls.steps import SessionSteps
 from genepool._errors import Error, InvalidArgumentError, SessionFailedError
-from genepool._executors import Pool, pool_of
+from genepool._evaluation.executors import Pool, make_pool
+from genepool._evaluation.monitor import Monitor
+from genepool._evaluation.objective import ChunkResults, Objective
 from genepool._layout import Floats, Ids
-from genepool._monitor import Monitor
-from genepool._objective import Evaluated, Objective
 from genepool._records import Result
-from genepool._steps import SessionSteps
+from genepool._transport.caller import Steps
 
 Run = Callable[[Steps[Any]], Any]
 Chunk = tuple[Ids, Floats]
@@ -47,26 +47,26 @@ def optimize(
         raise InvalidArgumentError(
             f"jobs is {jobs}, but it needs an executor, and to be at least 1"
         )
-    pool = None if executor is None else pool_of(executor, objective)
+    pool = None if executor is None else make_pool(executor, objective)
     monitor = Monitor(lambda: run(steps.status()), lambda: run(steps.result()), callback, progress)
-    desk = _Desk(steps, run, monitor, objective.vectorized)
+    held = _HeldCandidates(steps, run, monitor, objective.vectorized)
     try:
         if pool is None:
-            _work_here(desk, objective, monitor)
+            _evaluate_in_this_thread(held, objective, monitor)
         else:
-            _Dispatcher(desk, pool, jobs).work(monitor)
+            _Dispatcher(held, pool, jobs).work(monitor)
         result: Result = run(steps.result())
         monitor.draw(result.status)
     finally:
-        desk.release()
+        held.release()
         monitor.close()
     if monitor.stopped and result.status.state != "finished":
         message = "The callback stopped the search."
         result = dataclasses.replace(result, stop_reason="stopped", message=message)
-    return conclude(result, desk.first_error)
+    return raise_or_warn(result, held.first_error)
 
 
-def conclude(result: Result, first_error: Exception | None) -> Result:
+def raise_or_warn(result: Result, first_error: Exception | None) -> Result:
     if result.status.state == "failed":
         advice = "\nIf most candidates are expected to fail, set max_failures to 0."
         raise SessionFailedError(result.message + advice, result) from first_error
@@ -79,15 +79,15 @@ class _PoolDiedError(Error, BrokenProcessPool):
     """A broken pool that cannot be replaced."""
 
 
-class _Desk:
-    """The candidates that this loop holds, and its talk with the server."""
+class _HeldCandidates:
+    """The candidates that one loop has asked for, from the ask until their results are told."""
 
     def __init__(self, steps: SessionSteps, run: Run, monitor: Monitor, vectorized: bool) -> None:
         self._vectorized = vectorized
         self._steps = steps
         self._run = run
         self._monitor = monitor
-        self._finished: list[tuple[Ids, Evaluated]] = []
+        self._finished: list[tuple[Ids, ChunkResults]] = []
         self._untold_by_lease: dict[str, set[int]] = {}
         self._seconds_each: float | None = None
         self.result_width = len(steps.layout.measures)
@@ -102,7 +102,7 @@ class _Desk:
             return sys.maxsize
         return max(1, int(seconds / self._seconds_each)) if self._seconds_each else 1
 
-    def finish(self, chunk: Chunk, evaluated: Evaluated) -> None:
+    def finish(self, chunk: Chunk, evaluated: ChunkResults) -> None:
         ids, x = chunk
         done = len(evaluated.results)
         self._finished.append((ids[:done], evaluated))
@@ -113,7 +113,7 @@ class _Desk:
         latest = max(evaluated.seconds / done, 1e-9)
         self._seconds_each = max(latest, (self._seconds_each or 0) / 2)
 
-    def exchange(self, count: int | None, timeout: float | None, jobs: int = 1) -> None:
+    def tell_and_ask(self, count: int | None, timeout: float | None, jobs: int = 1) -> None:
         """In one call, tells what is finished and asks for `count` more for `jobs` idle workers."""
         steps = self._steps
         if count and steps.spec.asynchronous:
@@ -121,7 +121,7 @@ class _Desk:
             count = None if self._vectorized else min(count, max(jobs, _ASYNCHRONOUS_CHUNK))
         if not self._finished:
             if count != 0:
-                self._take(self._run(steps.ask(count, timeout, None, jobs)))
+                self._add_batch(self._run(steps.ask(count, timeout, None, jobs)))
             return
         ids = np.concatenate([told for told, _ in self._finished])
         results = np.concatenate([evaluated.results for _, evaluated in self._finished])
@@ -132,13 +132,13 @@ class _Desk:
         else:
             _, batch = self._run(steps.tell_and_ask(request, ids, count, timeout, jobs))
             self._note_told(ids)
-            self._take(batch)
+            self._add_batch(batch)
         self._monitor.update()
 
     def release(self) -> None:
         self._steps.leases.release(self._steps.key, list(self._untold_by_lease))
 
-    def forfeit(self) -> None:
+    def let_leases_expire(self) -> None:
         """Lets the leases expire, which unlike releasing them counts as an attempt."""
         self._steps.leases.forget(self._steps.key, self._untold_by_lease)
         self._untold_by_lease.clear()
@@ -154,7 +154,7 @@ class _Desk:
                         failures[candidate] = evaluated.failures[row]
         return failures
 
-    def _take(self, batch: Batch) -> None:
+    def _add_batch(self, batch: Batch) -> None:
         self.ended = batch.ended
         if batch:
             self._untold_by_lease[batch.lease_id] = set(batch.ids.tolist())
@@ -171,37 +171,37 @@ class _Desk:
             del self._untold_by_lease[lease]
 
 
-def _work_here(desk: _Desk, objective: Objective, monitor: Monitor) -> None:
+def _evaluate_in_this_thread(held: _HeldCandidates, objective: Objective, monitor: Monitor) -> None:
     while True:
         # Slow candidates are left to other workers until this one can start them.
-        wanted = desk.chunk_size(_LOCAL_CHUNK_SECONDS)
-        desk.exchange(0 if desk.waiting else wanted, None)
-        if monitor.stopped or not desk.waiting:
+        wanted = held.chunk_size(_LOCAL_CHUNK_SECONDS)
+        held.tell_and_ask(0 if held.waiting else wanted, None)
+        if monitor.stopped or not held.waiting:
             return
-        chunk = desk.waiting.popleft()
-        desk.finish(chunk, objective(chunk[1]))
+        chunk = held.waiting.popleft()
+        held.finish(chunk, objective(chunk[1]))
 
 
 class _Dispatcher:
     """Keeps every worker of a pool busy."""
 
-    def __init__(self, desk: _Desk, pool: Pool, jobs: int | None) -> None:
-        self._desk = desk
+    def __init__(self, held: _HeldCandidates, pool: Pool, jobs: int | None) -> None:
+        self._held = held
         self._pool = pool
         self._jobs = jobs
         self._workers = 1
-        self._next_count = 0.0
-        self._running: dict[Future[Evaluated], Chunk] = {}
+        self._next_worker_count_at = 0.0
+        self._running: dict[Future[ChunkResults], Chunk] = {}
 
     def work(self, monitor: Monitor) -> None:
-        desk = self._desk
+        held = self._held
         try:
             while not monitor.stopped:
                 idle = max(0, self._count_workers() - len(self._running))
-                wanted = 0 if desk.waiting else idle * desk.chunk_size(self._pool.chunk_seconds)
+                wanted = 0 if held.waiting else idle * held.chunk_size(self._pool.chunk_seconds)
                 # The server may be waiting for the very results that are still running here.
-                desk.exchange(wanted, 0 if self._running else None, idle)
-                if not (desk.waiting or self._running):
+                held.tell_and_ask(wanted, 0 if self._running else None, idle)
+                if not (held.waiting or self._running):
                     return
                 if not monitor.stopped:
                     self._start(idle)
@@ -212,17 +212,17 @@ class _Dispatcher:
             self._pool.close()
 
     def _count_workers(self) -> int:
-        if time.monotonic() >= self._next_count:
+        if time.monotonic() >= self._next_worker_count_at:
             # One task at least, which is what makes an empty cluster scale up.
             self._workers = self._jobs or max(1, self._pool.workers())
-            self._next_count = time.monotonic() + _POLL_SECONDS
+            self._next_worker_count_at = time.monotonic() + _POLL_SECONDS
         return self._workers
 
     def _start(self, idle: int) -> None:
-        waiting = self._desk.waiting
+        waiting = self._held.waiting
         while idle > 0 and waiting:
             ids, x = waiting.popleft()
-            share = min(-(-len(ids) // idle), self._desk.chunk_size(self._pool.chunk_seconds))
+            share = min(-(-len(ids) // idle), self._held.chunk_size(self._pool.chunk_seconds))
             if share < len(ids):
                 waiting.appendleft((ids[share:], x[share:]))
             self._running[self._pool.submit(x[:share])] = (ids[:share], x[:share])
@@ -237,39 +237,39 @@ class _Dispatcher:
             chunk = self._running.pop(future)
             error = future.exception()
             if error is None:
-                self._desk.finish(chunk, future.result())
+                self._held.finish(chunk, future.result())
             elif isinstance(error, BrokenProcessPool):
-                lost += _singles(chunk)
+                lost += _split_into_rows(chunk)
             elif not self._pool.killed_workers(error):
-                self._desk.exchange(0, None)
+                self._held.tell_and_ask(0, None)
                 raise error
             elif len(chunk[0]) > 1:
-                self._desk.waiting.extend(_singles(chunk))
+                self._held.waiting.extend(_split_into_rows(chunk))
             else:
-                self._fail_killer(chunk)
+                self._fail_as_crashing(chunk)
         if lost:
-            self._find_killers(lost)
+            self._find_crashing_candidates(lost)
 
-    def _find_killers(self, suspects: list[Chunk]) -> None:
+    def _find_crashing_candidates(self, suspects: list[Chunk]) -> None:
         """A pool does not say whose process died, so each runs alone, and only then is blamed."""
-        self._desk.exchange(0, None)
+        self._held.tell_and_ask(0, None)
         if not self._restart_pool():
-            self._desk.forfeit()
+            self._held.let_leases_expire()
             ids = np.sort(np.concatenate([ids for ids, _ in suspects]))
             raise _PoolDiedError(
                 f"a process of the pool died while candidates {ids} were running. They go out "
                 "again when their lease expires, which costs each an attempt"
             )
         for suspect in suspects:
-            for _ in range(self._desk.attempts):
+            for _ in range(self._held.attempts):
                 try:
-                    self._desk.finish(suspect, self._pool.submit(suspect[1]).result())
+                    self._held.finish(suspect, self._pool.submit(suspect[1]).result())
                     break
                 except BrokenProcessPool:
                     self._restart_pool()
             else:
-                self._fail_killer(suspect)
-            self._desk.exchange(0, None)
+                self._fail_as_crashing(suspect)
+            self._held.tell_and_ask(0, None)
 
     def _restart_pool(self) -> bool:
         try:
@@ -280,12 +280,12 @@ class _Dispatcher:
                 "initializer, and that a new process can import the function"
             ) from error
 
-    def _fail_killer(self, single: Chunk) -> None:
-        evaluated = Evaluated(np.empty((1, self._desk.result_width)), _POLL_SECONDS)
+    def _fail_as_crashing(self, single: Chunk) -> None:
+        evaluated = ChunkResults(np.empty((1, self._held.result_width)), _POLL_SECONDS)
         evaluated.fail(0, RuntimeError("its worker died each time that it was evaluated"))
-        self._desk.finish(single, evaluated)
+        self._held.finish(single, evaluated)
 
 
-def _singles(chunk: Chunk) -> list[Chunk]:
+def _split_into_rows(chunk: Chunk) -> list[Chunk]:
     ids, x = chunk
     return [(ids[i : i + 1], x[i : i + 1]) for i in range(len(ids))]

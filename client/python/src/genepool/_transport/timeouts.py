@@ -16,7 +16,7 @@ _LONGEST_DEADLINE = 1e9
 _SECONDS_FOR_REPLY = 2.0
 
 
-class Wait:
+class AskTimeout:
     """The `timeout` of an ask, which all its tries share."""
 
     def __init__(self, request: pb.AskRequest, seconds: float) -> None:

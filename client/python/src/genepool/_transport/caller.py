@@ -11,15 +11,16 @@ from typing import Any, TypeVar
 import grpc
 from google.protobuf.message import Message
 
-from genepool._endpoint import Endpoint, Outage, may_be_tls_fault, was_waiting
-from genepool._waiting import Wait
+from genepool._transport.endpoint import Endpoint, Outage, may_be_tls_fault, was_waiting
+from genepool._transport.timeouts import AskTimeout
 from genepool.v1 import optimizer_pb2 as pb
 
 T = TypeVar("T")
 
 # The logic of a call or of several: it yields the arguments of each `Caller.call`, and is sent the
-# reply.
-Steps = Generator[tuple[str, Message] | tuple[str, Message, Wait | None], Any, T]
+# reply. It may also yield a function that blocks, as on a file, and is then sent its value.
+Step = tuple[str, Message] | tuple[str, Message, AskTimeout | None] | Callable[[], Any]
+Steps = Generator[Step, Any, T]
 
 
 class Caller(ABC):
@@ -41,7 +42,7 @@ class Caller(ABC):
         """One try at a streaming RPC, which is cancelled on leaving."""
 
     @abstractmethod
-    async def block(self, work: Callable[[], None]) -> None:
+    async def block(self, work: Callable[[], T]) -> T:
         """Does something that may block."""
 
     @abstractmethod
@@ -49,17 +50,22 @@ class Caller(ABC):
         """Waits between tries."""
 
     async def _recover(
-        self, outage: Outage, error: Any, address: str, limit: Wait | None = None
+        self, outage: Outage, error: Any, address: str, limit: AskTimeout | None = None
     ) -> None:
         """Gets ready for the next try, or raises what `error` means."""
         if may_be_tls_fault(address, error):
             await self.block(lambda: self.endpoint.check_tls(address))
         delay = outage.delay_after(error, address)
-        await self.block(self.endpoint.revive)
+        if self.endpoint.embedded:
+            await self.block(self.endpoint.ensure_server)
         await self.sleep(min(delay, limit.left()) if limit else delay)
 
     async def call(
-        self, name: str, request: Message, wait: Wait | None = None, timeout: float | None = None
+        self,
+        name: str,
+        request: Message,
+        wait: AskTimeout | None = None,
+        timeout: float | None = None,
     ) -> Any:
         """Makes one RPC. With a `timeout`, both each try and the retrying end then.
 
@@ -97,7 +103,7 @@ class Caller(ABC):
             step = next(steps)
             while True:
                 try:
-                    reply = await self.call(*step)
+                    reply = await (self.block(step) if callable(step) else self.call(*step))
                 except BaseException as error:
                     step = steps.throw(error)
                 else:

@@ -31,12 +31,12 @@ class Tls:
         self._roots = read("CA file", ca) if ca else None
         self._chain = read("client certificate", cert) if cert else None
         self._key = read("client key", key) if key else None
-        self.anonymous = _trusting(self._roots, f"the CA file {ca}")
+        self.anonymous = _context_trusting(self._roots, f"the CA file {ca}")
         self.identified: ssl.SSLContext | None = None
         if cert:
-            _trusting(self._chain, f"the client certificate {cert}")
-            self.identified = _trusting(self._roots, f"the CA file {ca}")
-            _identify(self.identified, cert, key)
+            _context_trusting(self._chain, f"the client certificate {cert}")
+            self.identified = _context_trusting(self._roots, f"the CA file {ca}")
+            _load_client_certificate(self.identified, cert, key)
 
     def credentials(self) -> grpc.ChannelCredentials:
         return grpc.ssl_channel_credentials(self._roots, self._key, self._chain)
@@ -45,7 +45,7 @@ class Tls:
 def find_tls_fault(host: str, port: str, tls: Tls | None) -> str | None:
     """What is wrong and what to do, if TLS or the lack of it is why a connection failed."""
     name = tls.name if tls and tls.name else host
-    context = (tls.identified or tls.anonymous) if tls else _trusting(None, "")
+    context = (tls.identified or tls.anonymous) if tls else _context_trusting(None, "")
     failure = _shake_hands(host, port, name, context)
     if tls is None:
         if failure is None or isinstance(failure, ssl.SSLCertVerificationError):
@@ -91,7 +91,7 @@ def _shake_hands(host: str, port: str, name: str, context: ssl.SSLContext) -> Ex
         return failure
 
 
-def _trusting(roots: bytes | None, source: str) -> ssl.SSLContext:
+def _context_trusting(roots: bytes | None, source: str) -> ssl.SSLContext:
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     context.set_alpn_protocols(["h2"])
     if roots is None:
@@ -103,7 +103,7 @@ def _trusting(roots: bytes | None, source: str) -> ssl.SSLContext:
     raise InvalidArgumentError(f"{source} is not a certificate in PEM form")
 
 
-def _identify(context: ssl.SSLContext, cert: str, key: str) -> None:
+def _load_client_certificate(context: ssl.SSLContext, cert: str, key: str) -> None:
     try:
         # Without a password, OpenSSL would ask for one on the terminal.
         context.load_cert_chain(cert, key, password="")

@@ -10,16 +10,17 @@ from typing import Any
 
 import numpy as np
 
+from genepool._calls.arrays import as_floats, as_results, in_order
+from genepool._calls.steps import failure_message
 from genepool._errors import InvalidArgumentError
-from genepool._layout import Floats, Layout, as_floats, in_order
-from genepool._steps import failure_message
+from genepool._layout import Floats, Layout
 
 # Results wait no longer than this for the rest of their chunk.
 _LONGEST_CHUNK_SECONDS = 1.0
 
 
 @dataclass
-class Evaluated:
+class ChunkResults:
     """The results of the first rows of a chunk."""
 
     results: Floats
@@ -45,7 +46,7 @@ class Objective:
     vectorized: bool
     _takes_rows: bool = field(default=False, init=False)  # Whether a call has shown that.
 
-    def __call__(self, x: Floats) -> Evaluated:
+    def __call__(self, x: Floats) -> ChunkResults:
         """Evaluates one row of `x` at least."""
         start = time.perf_counter()
         # An executor may hand over a read-only array, and `fun` may write to its argument.
@@ -75,8 +76,8 @@ class Objective:
             )
         return row
 
-    def _one_by_one(self, x: Floats, start: float) -> Evaluated:
-        evaluated = Evaluated(np.empty((len(x), len(self.layout.measures))))
+    def _one_by_one(self, x: Floats, start: float) -> ChunkResults:
+        evaluated = ChunkResults(np.empty((len(x), len(self.layout.measures))))
         for row, argument in enumerate(self.arguments(x)):
             try:
                 evaluated.results[row] = self.read_row(self.fun(argument))
@@ -87,7 +88,7 @@ class Objective:
                 break
         return evaluated
 
-    def _all_at_once(self, x: Floats) -> Evaluated:
+    def _all_at_once(self, x: Floats) -> ChunkResults:
         if 1 < len(x) == self.layout.width and not self._takes_rows:
             # Of a square matrix, a function written for columns gives the right shape.
             return self._in_parts(x, [0, len(x) - 1, len(x)])
@@ -97,17 +98,17 @@ class Objective:
             if len(x) > 1:
                 # Finds the rows at fault, so that how candidates were grouped does not matter.
                 return self._in_parts(x, range(len(x) + 1))
-            failed = Evaluated(np.empty((1, len(self.layout.measures))))
+            failed = ChunkResults(np.empty((1, len(self.layout.measures))))
             failed.fail(0, error)
             return failed
         if isinstance(values, tuple):
             values = np.column_stack(values)
-        results = self.layout.results(len(x), values)
+        results = as_results(self.layout, len(x), values)
         self._takes_rows = True
-        return Evaluated(results)
+        return ChunkResults(results)
 
-    def _in_parts(self, x: Floats, borders: Iterable[int]) -> Evaluated:
-        evaluated = Evaluated(np.empty((len(x), len(self.layout.measures))))
+    def _in_parts(self, x: Floats, borders: Iterable[int]) -> ChunkResults:
+        evaluated = ChunkResults(np.empty((len(x), len(self.layout.measures))))
         for first, end in itertools.pairwise(borders):
             part = self._all_at_once(x[first:end])
             evaluated.results[first:end] = part.results

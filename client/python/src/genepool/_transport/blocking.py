@@ -12,9 +12,9 @@ from typing import Any, TypeVar
 import grpc
 from google.protobuf.message import Message
 
-from genepool._caller import Caller, Steps
-from genepool._endpoint import Endpoint
 from genepool._errors import Error
+from genepool._transport.caller import Caller, Steps
+from genepool._transport.endpoint import Endpoint
 from genepool.v1 import optimizer_pb2 as pb
 
 T = TypeVar("T")
@@ -23,7 +23,7 @@ T = TypeVar("T")
 _inherited_channels: list[grpc.Channel] = []
 
 
-class Transport:
+class BlockingTransport:
     """Blocking calls to an endpoint, for any number of threads."""
 
     def __init__(self, endpoint: Endpoint) -> None:
@@ -32,23 +32,23 @@ class Transport:
         self.close = self._caller.close
 
     def call(self, name: str, request: Message, *, timeout: float | None = None) -> Any:
-        return _finish(self._caller.call(name, request, None, timeout))
+        return _run_without_loop(self._caller.call(name, request, None, timeout))
 
     def run(self, steps: Steps[T]) -> T:
-        return _finish(self._caller.run(steps))
+        return _run_without_loop(self._caller.run(steps))
 
     def watch(self, request: pb.WatchSessionRequest) -> Iterator[Any]:
         watching = self._caller.watch(request)
         try:
             while True:
-                yield _finish(watching.__anext__())
+                yield _run_without_loop(watching.__anext__())
         except StopAsyncIteration:
             return
         finally:
-            _finish(watching.aclose())
+            _run_without_loop(watching.aclose())
 
 
-def _finish(coroutine: Coroutine[Any, Any, T]) -> T:
+def _run_without_loop(coroutine: Coroutine[Any, Any, T]) -> T:
     """Runs a coroutine that blocks instead of suspending, and so needs no event loop."""
     try:
         coroutine.send(None)
@@ -100,8 +100,8 @@ class _BlockingCaller(Caller):
         finally:
             messages.cancel()
 
-    async def block(self, work: Callable[[], None]) -> None:
-        work()
+    async def block(self, work: Callable[[], T]) -> T:
+        return work()
 
     async def sleep(self, seconds: float) -> None:
         time.sleep(seconds)

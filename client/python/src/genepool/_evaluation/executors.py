@@ -1,4 +1,4 @@
-"""One face for thread and process pools, Dask and Ray."""
+"""One interface to thread and process pools, Dask and Ray."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from concurrent.futures.process import BrokenProcessPool
 from typing import Any
 
 from genepool._errors import InvalidArgumentError
+from genepool._evaluation.objective import ChunkResults, Objective
 from genepool._layout import Floats
-from genepool._objective import Evaluated, Objective
 
 
 class RayExecutor:
@@ -36,9 +36,9 @@ class Pool(ABC):
         """How many chunks it can run at once, which may change."""
 
     @abstractmethod
-    def submit(self, x: Floats) -> Future[Evaluated]: ...
+    def submit(self, x: Floats) -> Future[ChunkResults]: ...
 
-    def cancel(self, future: Future[Evaluated]) -> None:
+    def cancel(self, future: Future[ChunkResults]) -> None:
         future.cancel()
 
     def killed_workers(self, error: BaseException) -> bool:
@@ -53,7 +53,7 @@ class Pool(ABC):
         """Ends the workers that `restart` made."""
 
 
-def pool_of(executor: Any, objective: Objective) -> Pool:
+def make_pool(executor: Any, objective: Objective) -> Pool:
     distributed = sys.modules.get("distributed")
     if distributed and isinstance(executor, distributed.Client):
         return _DaskPool(executor, objective)
@@ -71,11 +71,11 @@ def pool_of(executor: Any, objective: Objective) -> Pool:
     )
 
 
-def _evaluate(objective: Objective, x: Floats) -> Evaluated:
+def _evaluate(objective: Objective, x: Floats) -> ChunkResults:
     return objective(x)
 
 
-def _objective(objective: Objective) -> Objective:
+def _identity(objective: Objective) -> Objective:
     return objective
 
 
@@ -90,8 +90,8 @@ class _ExecutorPool(Pool):
         # The interface has no way to ask, but the standard pools and their imitators keep this.
         return int(getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1)
 
-    def submit(self, x: Floats) -> Future[Evaluated]:
-        future: Future[Evaluated] = self._executor.submit(self._objective, x)
+    def submit(self, x: Floats) -> Future[ChunkResults]:
+        future: Future[ChunkResults] = self._executor.submit(self._objective, x)
         return future
 
 
@@ -100,11 +100,11 @@ class _ProcessPool(_ExecutorPool):
 
     _replaced = False
 
-    def submit(self, x: Floats) -> Future[Evaluated]:
+    def submit(self, x: Floats) -> Future[ChunkResults]:
         try:
             return super().submit(x)
         except BrokenProcessPool as error:
-            refused: Future[Evaluated] = Future()
+            refused: Future[ChunkResults] = Future()
             refused.set_exception(error)
             return refused
 
@@ -130,13 +130,13 @@ class _DaskPool(Pool):
         self._client = client
         self._executor = client.get_executor(pure=False)
         # Sent once. As a task, unlike scattered data, it outlives the worker that holds it.
-        self._objective = client.submit(_objective, objective, pure=False)
+        self._objective = client.submit(_identity, objective, pure=False)
 
     def workers(self) -> int:
         return int(sum(self._client.nthreads().values()))
 
-    def submit(self, x: Floats) -> Future[Evaluated]:
-        future: Future[Evaluated] = self._executor.submit(_evaluate, self._objective, x)
+    def submit(self, x: Floats) -> Future[ChunkResults]:
+        future: Future[ChunkResults] = self._executor.submit(_evaluate, self._objective, x)
         return future
 
     def killed_workers(self, error: BaseException) -> bool:
@@ -152,21 +152,21 @@ class _RayPool(Pool):
         self._needs |= options.get("resources") or {}
         self._task = self._ray.remote(_evaluate).options(**options)
         self._objective = self._ray.put(objective)
-        self._references: dict[Future[Evaluated], Any] = {}
+        self._references: dict[Future[ChunkResults], Any] = {}
 
     def workers(self) -> int:
         present = self._ray.cluster_resources()
         fits = [present.get(name, 0) / need for name, need in self._needs.items() if need]
         return int(min(fits, default=present.get("CPU", 1)))
 
-    def submit(self, x: Floats) -> Future[Evaluated]:
+    def submit(self, x: Floats) -> Future[ChunkResults]:
         reference = self._task.remote(self._objective, x)
-        future: Future[Evaluated] = reference.future()
+        future: Future[ChunkResults] = reference.future()
         self._references[future] = reference
         future.add_done_callback(self._references.pop)
         return future
 
-    def cancel(self, future: Future[Evaluated]) -> None:
+    def cancel(self, future: Future[ChunkResults]) -> None:
         if reference := self._references.get(future):
             self._ray.cancel(reference)
 

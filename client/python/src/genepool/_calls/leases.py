@@ -8,7 +8,7 @@ import weakref
 from collections.abc import Iterable
 
 from genepool._errors import Error, NotFoundError
-from genepool._transport import Transport
+from genepool._transport.blocking import BlockingTransport
 from genepool.v1 import optimizer_pb2 as pb
 
 # Short, so that the candidates of a killed worker soon go out again.
@@ -27,13 +27,13 @@ _keepers: weakref.WeakSet[LeaseKeeper] = weakref.WeakSet()
 class LeaseKeeper:
     """Holds the leases of one client. It has a thread only while there are some."""
 
-    def __init__(self, transport: Transport, seconds: float) -> None:
+    def __init__(self, transport: BlockingTransport, seconds: float) -> None:
         self.seconds = seconds
         self._transport = transport
-        self.start_empty()
+        self.reset()
         _keepers.add(self)
 
-    def start_empty(self) -> None:
+    def reset(self) -> None:
         """Also in a forked child: the leases and the thread are its parent's."""
         self._lock = threading.Lock()
         self._held: dict[SessionKey, set[str]] = {}
@@ -44,7 +44,7 @@ class LeaseKeeper:
     def hold(self, session: SessionKey, lease_id: str) -> None:
         with self._lock:
             self._held.setdefault(session, set()).add(lease_id)
-            self._need_thread()
+            self._start_renewing()
 
     def abandon(self, session: SessionKey, lease_id: str) -> None:
         """Releases a lease in the background, once the server is back."""
@@ -52,7 +52,7 @@ class LeaseKeeper:
             abandoned = self._abandoned.setdefault(session, [])
             if len(abandoned) < _MOST_ABANDONED:
                 abandoned.append(lease_id)
-            self._need_thread()
+            self._start_renewing()
 
     def forget(self, session: SessionKey, lease_ids: Iterable[str]) -> None:
         with self._lock:
@@ -86,7 +86,7 @@ class LeaseKeeper:
             return isinstance(error, NotFoundError)
         return True
 
-    def _need_thread(self) -> None:
+    def _start_renewing(self) -> None:
         if not self._renewing:
             self._renewing = True
             threading.Thread(target=self._renew, name="genepool-leases", daemon=True).start()
@@ -121,9 +121,9 @@ class LeaseKeeper:
             self.forget(session, reply.ended_lease_ids)
 
 
-def _empty_all() -> None:
+def _reset_in_child() -> None:
     for keeper in list(_keepers):
-        keeper.start_empty()
+        keeper.reset()
 
 
-os.register_at_fork(after_in_child=_empty_all)
+os.register_at_fork(after_in_child=_reset_in_child)

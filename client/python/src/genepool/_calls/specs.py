@@ -31,7 +31,7 @@ def creation_request(
     if isinstance(spec, spec_pb2.Spec):
         request.spec.CopyFrom(spec)
     elif isinstance(spec, Mapping):
-        request.text.content = json.dumps(_plain(spec, "the spec")).encode()
+        request.text.content = json.dumps(_as_json_value(spec, "the spec")).encode()
     else:
         try:
             request.text.content = Path(spec).read_bytes()
@@ -46,18 +46,18 @@ def valid_text(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
 
 
-def _plain(value: Any, place: str) -> Any:
+def _as_json_value(value: Any, where: str) -> Any:
     """What JSON can hold."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): _plain(one, str(key)) for key, one in value.items()}
+        return {str(key): _as_json_value(one, str(key)) for key, one in value.items()}
     if isinstance(value, list | tuple | range):
-        return [_plain(one, place) for one in value]
+        return [_as_json_value(one, where) for one in value]
     if isinstance(value, datetime.timedelta):
         return value.total_seconds()
     if isinstance(value, float) and not math.isfinite(value):
         return json.dumps(value)
     if value is None or isinstance(value, str | int | float):
         return value
-    raise InvalidArgumentError(f"{place} has {value!r}, which is no text, number, list or dict")
+    raise InvalidArgumentError(f"{where} has {value!r}, which is no text, number, list or dict")

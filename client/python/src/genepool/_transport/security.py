@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypedDict
 
 from genepool._errors import InvalidArgumentError
-from genepool._tls import Tls
+from genepool._transport.tls import Tls
 
 _LARGEST_FILE = 4 << 20
 # gRPC servers take 8 KiB of metadata.
@@ -62,11 +62,11 @@ class Security:
             for value, variable in zip(given, variables, strict=True)
         ]
         if tls is None:
-            tls = _switch("GENEPOOL_TLS") or any(values)
+            tls = _boolean_variable("GENEPOOL_TLS") or any(values)
         return Security(
             _load_token(token, token_file),
             Tls(*values, read=_read) if tls else None,
-            _switch("GENEPOOL_INSECURE") if insecure is None else insecure,
+            _boolean_variable("GENEPOOL_INSECURE") if insecure is None else insecure,
         )
 
     @property
@@ -74,7 +74,7 @@ class Security:
         return (("authorization", f"Bearer {self.token}"),) if self.token else ()
 
 
-def _switch(variable: str) -> bool:
+def _boolean_variable(variable: str) -> bool:
     value = os.environ.get(variable, "")
     if value.lower() not in _YES + _NO:
         raise InvalidArgumentError(f"{variable} is {value!r}, but must be 1, true, 0 or false")

@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from genepool._addresses import Addresses
+from genepool._calls.arrays import as_floats
+from genepool._calls.leases import DEFAULT_LEASE
 from genepool._client import Session, connect, local
 from genepool._errors import InvalidArgumentError
-from genepool._layout import Floats, as_floats
-from genepool._leases import DEFAULT_LEASE
+from genepool._layout import Floats
 from genepool._records import Result
-from genepool._scipy_forms import Box, Constraint, constraint_limits, read_constraints
+from genepool._scipy.forms import Box, Constraint, constraint_limits, read_constraints
+from genepool._transport.addresses import Addresses
 
 _EVALUATIONS_PER_VARIABLE = 1000
 
@@ -107,7 +108,7 @@ def minimize(
         raise InvalidArgumentError(f"objectives is {objectives!r}, but must be a count from 1")
     starts = None if x0 is None else np.atleast_2d(as_floats(x0))
     box = Box.of(bounds, integrality, starts)
-    limited = read_constraints(constraints)
+    given_constraints = read_constraints(constraints)
     stop = {
         "evaluations": evaluations,
         "generations": generations,
@@ -120,7 +121,7 @@ def minimize(
     spec = {
         "variables": box.variables(),
         "objectives": [{"name": f"f{i}"} for i in range(objectives) if objectives > 1],
-        "constraints": constraint_limits(limited, box, equality_tolerance, vectorized),
+        "constraints": constraint_limits(given_constraints, box, equality_tolerance, vectorized),
         "start": [] if starts is None else [{"params": box.params(x)} for x in starts],
         "algorithm": algorithm,
         "stop": stop,
@@ -129,24 +130,27 @@ def minimize(
         "workers": {"max_failures": max_failures, "backups": backups or None},
         "durability": "memory" if server is None and data is None else "disk",
     }
-    measure = _Measure(
-        fun, tuple(args) if isinstance(args, tuple | list) else (args,), objectives, limited
+    evaluate = _ObjectivesAndConstraints(
+        fun,
+        tuple(args) if isinstance(args, tuple | list) else (args,),
+        objectives,
+        given_constraints,
     )
     with local(data, lease=lease) if server is None else connect(server, lease=lease) as client:
         session = client.create(spec, name=name, seed=seed)
-        _reopen(session)
+        _resume_if_halted(session)
         return session.optimize(
-            measure,
+            evaluate,
             executor=executor,
             jobs=jobs,
             vectorized=vectorized,
-            callback=callback and _with_result(callback),
+            callback=callback and _adapt_callback(callback),
             progress=progress,
         )
 
 
 @dataclass(frozen=True)
-class _Measure:
+class _ObjectivesAndConstraints:
     """The objective and the constraints as one function that can be pickled."""
 
     fun: Callable[..., Any]
@@ -176,12 +180,12 @@ class _Measure:
         return values
 
 
-def _reopen(session: Session) -> None:
+def _resume_if_halted(session: Session) -> None:
     if session.status().state in ("paused", "failed"):
         session.resume()
 
 
-def _with_result(callback: Callable[..., bool | None]) -> Callable[[Result], bool | None]:
+def _adapt_callback(callback: Callable[..., bool | None]) -> Callable[[Result], bool | None]:
     try:
         parameters = list(inspect.signature(callback).parameters.values())
     except ValueError:  # A built-in may have no signature.

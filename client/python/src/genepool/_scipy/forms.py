@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from genepool._calls.arrays import as_floats
 from genepool._errors import InvalidArgumentError
-from genepool._layout import Floats, as_floats
+from genepool._layout import Floats
 
 _PROBES = 10
 
@@ -107,20 +108,20 @@ def constraint_limits(
     return limits
 
 
-def _read_constraint(given: Any, place: str) -> Constraint:
+def _read_constraint(given: Any, argument: str) -> Constraint:
     if isinstance(given, Mapping):
         kind = str(given.get("type")).lower()
         if kind not in ("eq", "ineq") or not callable(given.get("fun")):
-            raise InvalidArgumentError(f'{place} needs a "fun", and a "type" of "eq" or "ineq"')
+            raise InvalidArgumentError(f'{argument} needs a "fun", and a "type" of "eq" or "ineq"')
         upper = as_floats(0 if kind == "eq" else np.inf)
         return Constraint(as_floats(0), upper, given["fun"], tuple(given.get("args", ())))
     if not hasattr(given, "lb"):
         raise InvalidArgumentError(
-            f"{place} is {given!r}, but must be a NonlinearConstraint, a LinearConstraint, Bounds, "
-            'or a dict such as {"type": "ineq", "fun": g} for g(x) >= 0'
+            f"{argument} is {given!r}, but must be a NonlinearConstraint, a LinearConstraint, "
+            'Bounds, or a dict such as {"type": "ineq", "fun": g} for g(x) >= 0'
         )
     if np.any(getattr(given, "keep_feasible", False)):
-        raise InvalidArgumentError(f"{place} has keep_feasible, but only bounds are always kept")
+        raise InvalidArgumentError(f"{argument} has keep_feasible, but only bounds are always kept")
     matrix = getattr(given, "A", None)
     if matrix is not None:
         matrix = np.atleast_2d(

@@ -11,9 +11,9 @@ import weakref
 from pathlib import Path
 
 from genepool._errors import UnavailableError
-from genepool._programs import find_server
+from genepool._transport.programs import find_server
 
-_claims: weakref.WeakSet[EmbeddedServer] = weakref.WeakSet()
+_servers: weakref.WeakSet[EmbeddedServer] = weakref.WeakSet()
 
 
 class EmbeddedServer:
@@ -27,13 +27,14 @@ class EmbeddedServer:
         except OSError as error:
             raise UnavailableError(f"cannot use the data folder {self._data}: {error}") from error
         self.close = weakref.finalize(
-            self, _give_up, self._lock, self._data if data is None else None
+            self, _remove_and_unlock, self._lock, self._data if data is None else None
         )
-        _claims.add(self)
-        fcntl.flock(self._lock, fcntl.LOCK_SH)
+        _servers.add(self)
 
     def ensure_running(self) -> str:
         """Starts the server if there is none, and returns its address."""
+        # This waits while a server that found itself without clients is ending.
+        fcntl.flock(self._lock, fcntl.LOCK_SH)
         # Settings meant for a shared server must not reach a private one.
         environment = {k: v for k, v in os.environ.items() if not k.startswith("GENEPOOL_")}
         try:
@@ -57,15 +58,15 @@ class EmbeddedServer:
             os.close(self._lock)
 
 
-def _give_up(lock: int, temporary: Path | None) -> None:
+def _remove_and_unlock(lock: int, temporary: Path | None) -> None:
     if temporary is not None:
         shutil.rmtree(temporary, ignore_errors=True)
     os.close(lock)
 
 
-def _disown_all() -> None:
-    for claim in list(_claims):
-        claim.disown()
+def _disown_in_child() -> None:
+    for server in list(_servers):
+        server.disown()
 
 
-os.register_at_fork(after_in_child=_disown_all)
+os.register_at_fork(after_in_child=_disown_in_child)

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import weakref
 
-from genepool._addresses import Addresses
 from genepool._batch import Batch
-from genepool._embedded import EmbeddedServer
-from genepool._endpoint import Endpoint
+from genepool._calls.leases import LeaseKeeper
+from genepool._calls.read_ahead import ReadAhead
+from genepool._calls.steps import SessionSteps
 from genepool._errors import InvalidArgumentError
-from genepool._leases import LeaseKeeper
-from genepool._read_ahead import ReadAhead
-from genepool._security import Security
-from genepool._steps import SessionSteps
-from genepool._transport import Transport
+from genepool._transport.addresses import Addresses
+from genepool._transport.blocking import BlockingTransport
+from genepool._transport.embedded import EmbeddedServer
+from genepool._transport.endpoint import Endpoint
+from genepool._transport.security import Security
 from genepool.v1 import session_pb2, spec_pb2
 
 DEFAULT_PATIENCE = 600.0
@@ -32,22 +32,25 @@ class Connection:
         if not lease > 0:
             raise InvalidArgumentError(f"lease is {lease}, but must be above 0 seconds")
         self.endpoint = Endpoint(server, patience, security or Security())
-        self.transport = Transport(self.endpoint)
-        self.leases = LeaseKeeper(self.transport, lease)
+        self.transport = BlockingTransport(self.endpoint)
+        self.leases = self._make_lease_keeper(lease)
         self.read_ahead = ReadAhead(self.transport)
-        self.close = weakref.finalize(self, _close, self.leases, self.transport)
+        self.close = weakref.finalize(self, self._close, self.leases, self.transport)
 
+    def _make_lease_keeper(self, seconds: float) -> LeaseKeeper:
+        return LeaseKeeper(self.transport, seconds)
 
-def _close(leases: LeaseKeeper, transport: Transport) -> None:
-    try:
-        leases.close()
-    finally:
-        transport.close()
-        transport.endpoint.close()
+    @staticmethod
+    def _close(leases: LeaseKeeper, transport: BlockingTransport) -> None:
+        try:
+            leases.close()
+        finally:
+            transport.close()
+            transport.endpoint.close()
 
 
 class SessionBase:
-    """The parts of a session that wait for nothing."""
+    """The parts of a session that are plain calls in the asyncio client too."""
 
     def __init__(self, session: session_pb2.Session, connection: Connection) -> None:
         self._connection = connection

@@ -1,0 +1,1 @@
+"""`minimize`, and the arguments that it takes in SciPy's forms."""

@@ -1,0 +1,1 @@
+"""Reaching a server: addresses, credentials, the private server, channels and retries."""
