@@ -1,0 +1,10 @@
+"""A spec that names its algorithm gives the search that it gave in earlier releases."""
+
+import pytest
+import searches
+from releases import pinned_searches
+
+
+@pytest.mark.parametrize(("name", "kept"), pinned_searches("histories.json"))
+def test_a_seed_gives_the_same_search(shared_client, name, kept):
+    assert searches.run(shared_client, name, kept["spec"]) == kept["end"]
