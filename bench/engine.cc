@@ -5,7 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "bench/trial.h"
 #include "core/resolve_spec.h"
-#include "core/search.h"
+#include "core/search/lockstep_search.h"
 #include "google/protobuf/text_format.h"
 
 namespace genepool {
@@ -27,15 +27,15 @@ v1::Spec SpecOf(const Trial& trial, unsigned seed) {
 }
 
 int64_t RunEngine(const Trial& trial, unsigned seed) {
-  const std::unique_ptr<Search> search = Search::Create(SpecOf(trial, seed)).value();
+  LockstepSearch search(SpecOf(trial, seed));
   Matrix results(0, trial.objectives());
-  while (search->complete_generations() < trial.generations()) {
-    const Proposal& proposal = search->Propose();
+  while (search.complete_generations() < trial.generations()) {
+    const Proposal& proposal = search.Propose();
     results.Resize(proposal.size());
     for (int i = 0; i < proposal.size(); ++i) EvaluateSpheres(proposal.values[i], results[i]);
-    if (search->Accept(results) == Progress::kGenerationEnded) search->Statistics();
+    if (search.Accept(results) == Progress::kGenerationEnded) search.Statistics();
   }
-  return search->next_id() - 1;
+  return search.next_id() - 1;
 }
 
 }  // namespace

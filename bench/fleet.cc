@@ -9,8 +9,8 @@
 #include <thread>
 
 #include "absl/strings/numbers.h"
+#include "base/status_macros.h"
 #include "genepool/worker.h"
-#include "proto/format/status_macros.h"
 
 namespace genepool {
 namespace {

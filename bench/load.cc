@@ -12,8 +12,8 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/time/clock.h"
+#include "base/status_macros.h"
 #include "genepool/session_client.h"
-#include "proto/format/status_macros.h"
 
 namespace genepool {
 namespace {

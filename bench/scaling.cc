@@ -5,7 +5,8 @@
 
 #include "bench/trial.h"
 #include "core/resolve_spec.h"
-#include "core/search.h"
+#include "core/search/asynchronous_search.h"
+#include "core/search/lockstep_search.h"
 #include "google/protobuf/text_format.h"
 
 namespace genepool {
@@ -13,7 +14,7 @@ namespace {
 
 constexpr int kWorkers = 64;
 
-void RunLockstep(Search& search, int64_t evaluations) {
+void RunToEnd(LockstepSearch& search, int64_t evaluations) {
   Matrix results(0, search.problem().criteria.width());
   while (search.next_id() <= evaluations) {
     const Proposal& proposal = search.Propose();
@@ -23,16 +24,25 @@ void RunLockstep(Search& search, int64_t evaluations) {
   }
 }
 
-void RunAsynchronously(Search& search, int64_t evaluations) {
+void RunToEnd(AsynchronousSearch& search, int64_t evaluations) {
   std::vector<double> result(search.problem().criteria.width());
   while (search.next_id() <= evaluations) {
-    const Proposal& proposal = search.ProposeMore(kWorkers);
+    const Proposal& proposal = search.Propose(kWorkers);
     for (int i = 0; i < proposal.size(); ++i) {
       EvaluateSpheres(proposal.values[i], result);
       const Progress progress = search.Absorb(proposal.first_id + i, proposal.values[i], result);
       if (progress == Progress::kGenerationEnded) search.Statistics();
     }
   }
+}
+
+// Returns the number of evaluations.
+template <typename Driver>
+int64_t RunAndSave(const v1::Spec& spec) {
+  Driver search(spec);
+  RunToEnd(search, spec.stop().evaluations());
+  search.Save();
+  return search.next_id() - 1;
 }
 
 int TimeSpec(v1::Spec spec, int reals) {
@@ -48,11 +58,10 @@ int TimeSpec(v1::Spec spec, int reals) {
     std::cerr << resolved.status().message() << "\n";
     return 1;
   }
-  const std::unique_ptr<Search> search = Search::Create(*resolved).value();
-  (spec.asynchronous() ? RunAsynchronously : RunLockstep)(*search, spec.stop().evaluations());
-  search->Save();
+  const int64_t evaluations = spec.asynchronous() ? RunAndSave<AsynchronousSearch>(*resolved)
+                                                  : RunAndSave<LockstepSearch>(*resolved);
   const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
-  std::cout << seconds / static_cast<double>(search->next_id() - 1) << "\n";
+  std::cout << seconds / static_cast<double>(evaluations) << "\n";
   return 0;
 }
 

@@ -7,9 +7,9 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
+#include "base/status_macros.h"
 #include "bench/functions.h"
 #include "genepool/session_client.h"
-#include "proto/format/status_macros.h"
 
 namespace genepool {
 namespace {

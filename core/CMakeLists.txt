@@ -13,9 +13,9 @@ target_compile_definitions(genepool_simd PUBLIC
 # The search. It knows no gRPC, files, clock or threads.
 genepool_library(genepool_core
   SOURCES
-    checks.cc criteria.cc population.cc problem.cc random.cc resolve_spec.cc search.cc
-    search_asynchronous.cc statistics.cc visited.cc
-    memory_estimate.cc
+    checks.cc criteria.cc population.cc problem.cc random.cc resolve_spec.cc memory_estimate.cc
+    search/asynchronous_search.cc search/history.cc search/lockstep_search.cc search/search.cc
+    search/standing.cc search/statistics.cc search/visited.cc
     space/axis.cc space/check_variables.cc space/moves.cc space/named_values.cc space/space.cc
     operators/bits.cc operators/crossover.cc operators/differential.cc operators/mutation.cc
     operators/permutation.cc operators/selection.cc operators/survival.cc operators/swarm.cc

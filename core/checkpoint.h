@@ -51,7 +51,7 @@ class Checkpoint {
 
   template <typename T>
   void Field(const std::string& name, std::vector<T>& values) {
-    if (restoring()) values.resize(fields_[name].size() / sizeof(T));
+    if (restoring()) values.resize(SizeOf(name) / sizeof(T));
     Array(name, std::span<T>(values));
   }
 
@@ -60,7 +60,7 @@ class Checkpoint {
   void Field(const std::string& name, Grid<T>& grid) {
     auto rows = static_cast<uint32_t>(grid.rows());
     Field(name + ".rows", rows);
-    if (restoring()) Require(fields_[name].size() == sizeof(T) * rows * grid.columns());
+    if (restoring()) Require(SizeOf(name) == sizeof(T) * rows * grid.columns());
     if (!ok_) return;
     grid.Resize(rows);
     Array(name, grid.cells());
@@ -70,6 +70,7 @@ class Checkpoint {
   template <typename T>
   void Array(const std::string& name, std::span<T> values) {
     static_assert(std::is_trivially_copyable_v<T>);
+    Require(!restoring() || fields_.contains(name));
     std::string& bytes = fields_[name];
     if (!restoring()) bytes.resize(values.size_bytes());
     Require(bytes.size() == values.size_bytes());
@@ -82,6 +83,11 @@ class Checkpoint {
   }
 
  private:
+  size_t SizeOf(const std::string& name) const {
+    const auto found = fields_.find(name);
+    return found == fields_.end() ? 0 : found->second.size();
+  }
+
   Direction direction_;
   Fields& fields_;
   bool ok_ = true;

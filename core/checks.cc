@@ -5,8 +5,8 @@
 #include "absl/strings/cord.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
-#include "proto/format/number.h"
-#include "proto/format/utf8.h"
+#include "format/number.h"
+#include "format/utf8.h"
 
 namespace genepool {
 namespace {

@@ -6,11 +6,14 @@
 #include <vector>
 
 #include "core/checkpoint.h"
+#include "core/criteria.h"
 #include "core/grid.h"
 #include "core/score.h"
 #include "core/space/space.h"
 
 namespace genepool {
+
+class History;
 
 // Points with their results, as parallel arrays.
 struct Population {
@@ -25,6 +28,13 @@ struct Population {
   void Add(const Population& from, int member);
   // Gives `row` the result of a member of `from`, and leaves its genes.
   void SetResult(int row, const Population& from, int member);
+  // Gives `row` the score and costs of a result. An empty one is a failure.
+  void Judge(int row, const Criteria& criteria, ConstRow result) {
+    scores[row] = result.empty() ? Score() : criteria.Judge(result);
+    for (int i = 0; i < costs.columns(); ++i) {
+      costs[row][i] = scores[row].failed() ? Score::kWorst : criteria.Signed(i, result[i]);
+    }
+  }
   // Becomes the given members of `from`, in that order.
   void Gather(const Population& from, std::span<const int> members);
 
@@ -58,6 +68,8 @@ struct Batch : Population {
   bool InheritIfUnchanged(int row, const Population& from, int member);
 
   const Space* space;
+  // All that is known so far, for an algorithm that reads it.
+  const History* history = nullptr;
   // How many of the first rows will be replaced by start points. Start leaves it as it is.
   int starts = 0;
   Repeats repeats = Repeats::kAny;

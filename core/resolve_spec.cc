@@ -11,35 +11,11 @@
 #include "core/problem.h"
 #include "core/space/check_variables.h"
 #include "core/space/named_values.h"
-#include "proto/format/duration.h"
-#include "proto/format/number.h"
+#include "format/duration.h"
+#include "format/number.h"
 
 namespace genepool {
 namespace {
-
-// A message from a newer client may carry options that this release would silently ignore.
-void RefuseUnknownParts(const google::protobuf::Message& message, const Checks& checks) {
-  const google::protobuf::Reflection& reflection = *message.GetReflection();
-  if (!reflection.GetUnknownFields(message).empty()) {
-    checks.Fail("", "has a field that this server does not know; is the client newer?");
-  }
-  std::vector<const google::protobuf::FieldDescriptor*> fields;
-  reflection.ListFields(message, &fields);
-  for (const google::protobuf::FieldDescriptor* field : fields) {
-    if (field->enum_type() != nullptr && !field->is_repeated()) {
-      const int number = reflection.GetEnumValue(message, field);
-      checks.Require(field->enum_type()->FindValueByNumber(number) != nullptr, field->name(),
-                     number, "this server knows no such value");
-    } else if (field->message_type() != nullptr && !field->is_repeated()) {
-      RefuseUnknownParts(reflection.GetMessage(message, field), checks.In(field->name()));
-    } else if (field->message_type() != nullptr && !field->is_map()) {
-      for (int i = 0; i < reflection.FieldSize(message, field); ++i) {
-        RefuseUnknownParts(reflection.GetRepeatedMessage(message, field, i),
-                           checks.In(field->name(), i));
-      }
-    }
-  }
-}
 
 // Names become placeholders in templates and columns in sheets.
 absl::string_view FaultOfName(const std::string& name) {
@@ -131,6 +107,29 @@ void CheckBytes(absl::string_view field, absl::string_view verb, int64_t bytes, 
 }
 
 }  // namespace
+
+void RefuseUnknownParts(const google::protobuf::Message& message, const Checks& checks) {
+  const google::protobuf::Reflection& reflection = *message.GetReflection();
+  if (!reflection.GetUnknownFields(message).empty()) {
+    checks.Fail("", "has a field that this server does not know; is the client newer?");
+  }
+  std::vector<const google::protobuf::FieldDescriptor*> fields;
+  reflection.ListFields(message, &fields);
+  for (const google::protobuf::FieldDescriptor* field : fields) {
+    if (field->enum_type() != nullptr && !field->is_repeated()) {
+      const int number = reflection.GetEnumValue(message, field);
+      checks.Require(field->enum_type()->FindValueByNumber(number) != nullptr, field->name(),
+                     number, "this server knows no such value");
+    } else if (field->message_type() != nullptr && !field->is_repeated()) {
+      RefuseUnknownParts(reflection.GetMessage(message, field), checks.In(field->name()));
+    } else if (field->message_type() != nullptr) {
+      for (int i = 0; i < reflection.FieldSize(message, field); ++i) {
+        RefuseUnknownParts(reflection.GetRepeatedMessage(message, field, i),
+                           checks.In(field->name(), i));
+      }
+    }
+  }
+}
 
 void CheckStop(const v1::Stop& stop, int objectives, const Checks& checks) {
   if (stop.has_evaluations()) {

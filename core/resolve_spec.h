@@ -14,4 +14,7 @@ absl::StatusOr<v1::Spec> ResolveSpec(v1::Spec spec);
 void CheckStop(const v1::Stop& stop, int objectives, const Checks& checks);
 void ResolveWorkers(v1::Workers& workers, const Checks& checks);
 
+// A message from a newer release may carry options that this one would silently ignore.
+void RefuseUnknownParts(const google::protobuf::Message& message, const Checks& checks);
+
 }  // namespace genepool

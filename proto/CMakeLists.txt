@@ -6,5 +6,3 @@ genepool_messages(genepool_proto ROOT ${CMAKE_CURRENT_SOURCE_DIR}
 genepool_messages(genepool_grpc GRPC ROOT ${CMAKE_CURRENT_SOURCE_DIR}
   PROTOS genepool/v1/optimizer.proto)
 target_link_libraries(genepool_grpc PUBLIC genepool_proto gRPC::grpc++)
-
-add_subdirectory(format)

@@ -62,11 +62,11 @@ lint_go() (
 )
 
 run_prettier() {
-  node_tool . prettier --log-level warn "$1" "$WORKERS/node/*.js" 'web/**/*.{js,mjs,css}'
+  node_tool . prettier --log-level warn "$1" "$WORKERS/node/*.js" 'dashboard/**/*.{js,mjs,css}'
 }
 
 lint_node() {
-  node_tool "$WORKERS/node" eslint --max-warnings 0 && node_tool web eslint --max-warnings 0 &&
+  node_tool "$WORKERS/node" eslint --max-warnings 0 && node_tool dashboard eslint --max-warnings 0 &&
     run_prettier --check
 }
 

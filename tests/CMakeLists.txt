@@ -1,7 +1,7 @@
 find_package(GTest CONFIG REQUIRED)
 include(GoogleTest)
 
-add_subdirectory(proto)
+add_subdirectory(format)
 add_subdirectory(core)
 add_subdirectory(contract)
 add_subdirectory(server/host)

@@ -11,14 +11,14 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "client/cli/commands.h"
+#include "base/status_macros.h"
+#include "client/cli/commands/commands.h"
 #include "client/cli/compare/command.h"
 #include "client/cli/cores.h"
 #include "client/cli/help_texts.h"
-#include "proto/format/duration.h"
-#include "proto/format/number.h"
-#include "proto/format/status_macros.h"
-#include "proto/format/utf8.h"
+#include "format/duration.h"
+#include "format/number.h"
+#include "format/utf8.h"
 
 namespace genepool::cli {
 namespace {

@@ -101,6 +101,14 @@ nothing is told.
 Example:
   genepool tell bread monday.csv)"};
 
+inline constexpr CommandHelp kCompareHelp = {
+    "compare", "Run several specs over many seeds, and test which is better",
+    R"(The program is treated as by run. The same command goes on where it was, also
+with more runs.
+
+Example:
+  genepool compare de.yaml ga.yaml --runs 30 -o comparison.html -- ./simulate {{width}})"};
+
 inline constexpr CommandHelp kHealthHelp = {"health", "Exit 0 if the server is serving, else 1",
                                             R"(It needs no token, and never starts a private server.
 The default address is 127.0.0.1:7411.

@@ -9,11 +9,11 @@
 #include "absl/status/status.h"
 #include "absl/strings/str_cat.h"
 #include "absl/synchronization/mutex.h"
+#include "base/status_macros.h"
 #include "client/cli/command_line.h"
-#include "client/cli/console.h"
-#include "client/cli/signals.h"
+#include "client/cli/terminal/console.h"
+#include "client/cli/terminal/signals.h"
 #include "grpc/support/log.h"
-#include "proto/format/status_macros.h"
 
 namespace genepool::cli {
 namespace {

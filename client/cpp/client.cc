@@ -5,9 +5,9 @@
 
 #include "absl/random/random.h"
 #include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
 #include "client/cpp/connection.h"
-#include "proto/format/status_macros.h"
-#include "proto/format/utf8.h"
+#include "format/utf8.h"
 
 namespace genepool {
 namespace {

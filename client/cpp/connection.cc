@@ -11,9 +11,9 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/time/clock.h"
+#include "base/status_macros.h"
 #include "client/cpp/address.h"
 #include "client/cpp/sleep.h"
-#include "proto/format/status_macros.h"
 
 namespace genepool {
 namespace {

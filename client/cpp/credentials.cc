@@ -9,7 +9,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
-#include "proto/format/status_macros.h"
+#include "base/status_macros.h"
 
 namespace genepool {
 namespace {

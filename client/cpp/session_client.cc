@@ -5,8 +5,8 @@
 #include <iterator>
 #include <utility>
 
-#include "proto/format/duration.h"
-#include "proto/format/status_macros.h"
+#include "base/status_macros.h"
+#include "format/duration.h"
 
 namespace genepool {
 namespace {

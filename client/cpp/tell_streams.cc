@@ -1,6 +1,6 @@
 #include "client/cpp/tell_streams.h"
 
-#include "proto/transport/eager_queue.h"
+#include "format/eager_queue.h"
 
 namespace genepool {
 

@@ -13,11 +13,11 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
 #include "client/cpp/lease_keeper.h"
 #include "client/cpp/sleep.h"
 #include "client/cpp/workload.h"
-#include "proto/format/duration.h"
-#include "proto/format/status_macros.h"
+#include "format/duration.h"
 
 namespace genepool {
 namespace {

@@ -24,7 +24,15 @@ class Algorithm {
   // and has `batch.starts` rows at least.
   virtual void Propose(Random& random, Batch& batch) = 0;
 
-  // Takes back the batch, now with every result.
+  // Whether the next Propose may take long, as fitting a model does. The server then runs it beside
+  // the session's calls.
+  virtual bool proposes_slowly() const { return false; }
+
+  // Whether it needs `Batch::history`. The answer must not change.
+  virtual bool reads_history() const { return false; }
+
+  // Takes back the batch, now with every result. A tell waits for this, so models belong in
+  // Propose.
   virtual Progress Accept(Random& random, const Batch& batch) = 0;
 
   virtual const Population& population() const = 0;

@@ -60,6 +60,8 @@ class Auto : public Algorithm {
     if (problem_.asynchronous && !problem_.noisy && !problem_.space.discrete()) CountCopies(batch);
   }
 
+  bool proposes_slowly() const override { return stage_->proposes_slowly(); }
+
   Progress Accept(Random& random, const Batch& batch) override {
     // A late result of the former stage would draw this one to the same place.
     if (problem_.asynchronous && batch.ids[0] < first_id_) return Progress::kWithinGeneration;

@@ -80,6 +80,11 @@ class CovarianceAdaptation : public Algorithm {
     }
   }
 
+  // Below that size a fit takes less than a commit does.
+  bool proposes_slowly() const override {
+    return model_ && running_ && problem_.space.genes() >= 16;
+  }
+
   Progress Accept(Random& random, const Batch& batch) override {
     population_ = static_cast<const Population&>(batch);
     RankBest(batch.scores, batch.size(), ranking_);

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "absl/strings/str_cat.h"
-#include "proto/format/number.h"
+#include "format/number.h"
 
 namespace genepool {
 namespace {

@@ -7,8 +7,8 @@
 #include <string>
 
 #include "core/limits.h"
+#include "format/number.h"
 #include "genepool/v1/spec.pb.h"
-#include "proto/format/number.h"
 
 namespace genepool {
 namespace {

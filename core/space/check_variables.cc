@@ -6,7 +6,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "core/limits.h"
-#include "proto/format/number.h"
+#include "format/number.h"
 
 namespace genepool {
 namespace {

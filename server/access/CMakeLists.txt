@@ -2,4 +2,4 @@
 genepool_library(genepool_access
   SOURCES gate.cc role.cc tls.cc tokens.cc
   PUBLIC absl::status absl::statusor absl::strings
-  PRIVATE genepool_format OpenSSL::SSL spdlog::spdlog)
+  PRIVATE genepool_base genepool_format OpenSSL::SSL spdlog::spdlog)

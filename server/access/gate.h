@@ -4,8 +4,8 @@
 #include <string>
 
 #include "absl/status/status.h"
+#include "base/mutex.h"
 #include "server/access/tokens.h"
-#include "server/mutex.h"
 
 namespace genepool {
 

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "server/posix_file.h"
+#include "base/posix_file.h"
 
 namespace genepool {
 

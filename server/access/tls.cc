@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/cleanup/cleanup.h"
-#include "proto/format/status_macros.h"
+#include "base/status_macros.h"
 #include "server/access/secret_file.h"
 
 namespace genepool {

@@ -1,7 +1,6 @@
 #include "server/access/tokens.h"
 
 #include <openssl/crypto.h>
-#include <openssl/sha.h>
 
 #include <algorithm>
 
@@ -9,20 +8,15 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
-#include "proto/format/status_macros.h"
-#include "proto/format/text_decoding.h"
+#include "base/sha256.h"
+#include "base/status_macros.h"
+#include "format/text_decoding.h"
 
 namespace genepool {
 namespace {
 
 constexpr size_t kShortTokenBytes = 16;
 constexpr size_t kLongestTokenBytes = 1024;
-
-std::array<unsigned char, SHA256_DIGEST_LENGTH> DigestOf(absl::string_view token) {
-  std::array<unsigned char, SHA256_DIGEST_LENGTH> digest{};
-  SHA256(reinterpret_cast<const unsigned char*>(token.data()), token.size(), digest.data());
-  return digest;
-}
 
 std::optional<Role> RoleNamed(absl::string_view word) {
   for (const Role role : {Role::kViewer, Role::kWorker, Role::kAdmin}) {
@@ -63,13 +57,13 @@ absl::Status Tokens::Add(const std::vector<absl::string_view>& words) {
   if (RoleOf(token).value_or(*role) != *role) {
     return absl::InvalidArgumentError("an earlier line gives this token another role");
   }
-  entries_.push_back({DigestOf(token), *role});
+  entries_.push_back({Sha256(token), *role});
   has_short_token_ |= token.size() < kShortTokenBytes;
   return absl::OkStatus();
 }
 
 std::optional<Role> Tokens::RoleOf(absl::string_view token) const {
-  const auto digest = DigestOf(token);
+  const auto digest = Sha256(token);
   std::optional<Role> role;
   for (const Entry& entry : entries_) {
     if (CRYPTO_memcmp(digest.data(), entry.digest.data(), digest.size()) == 0) role = entry.role;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <array>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -23,7 +23,7 @@ class Tokens {
 
  private:
   struct Entry {
-    std::array<unsigned char, 32> digest;
+    std::string digest;
     Role role;
   };
 

@@ -8,9 +8,9 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
-#include "proto/format/status_macros.h"
+#include "base/posix_file.h"
+#include "base/status_macros.h"
 #include "server/host/data_folder.h"
-#include "server/posix_file.h"
 #include "server/store/sqlite_store.h"
 
 namespace genepool {

@@ -8,7 +8,7 @@
 #include <thread>
 
 #include "absl/strings/str_cat.h"
-#include "proto/format/status_macros.h"
+#include "base/status_macros.h"
 #include "server/host/endpoint.h"
 #include "server/host/mounts.h"
 

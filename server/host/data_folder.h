@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "absl/status/statusor.h"
+#include "base/posix_file.h"
 #include "server/host/server_record.h"
-#include "server/posix_file.h"
 
 namespace genepool {
 

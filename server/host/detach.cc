@@ -9,7 +9,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
-#include "server/posix_file.h"
+#include "base/posix_file.h"
 
 namespace genepool {
 namespace {

@@ -7,7 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
-#include "proto/format/duration.h"
+#include "format/duration.h"
 
 namespace genepool {
 namespace {

@@ -7,13 +7,13 @@
 #include <csignal>
 
 #include "absl/strings/str_cat.h"
-#include "proto/format/status_macros.h"
-#include "server/session/session_manager.h"
+#include "base/status_macros.h"
+#include "server/runtime/directory.h"
 #include "server/store/postgres_store.h"
 
 namespace genepool {
 
-Leadership::Leadership(PostgresStore& store, SessionManager& sessions, absl::Duration failover)
+Leadership::Leadership(PostgresStore& store, Directory& sessions, absl::Duration failover)
     : store_(store),
       sessions_(sessions),
       interval_(std::min(failover / 10, absl::Milliseconds(500))) {}

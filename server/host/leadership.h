@@ -10,13 +10,13 @@
 namespace genepool {
 
 class PostgresStore;
-class SessionManager;
+class Directory;
 
 // Has `sessions` serve whenever this server can be the database's active one, and stand by
 // otherwise.
 class Leadership {
  public:
-  Leadership(PostgresStore& store, SessionManager& sessions, absl::Duration failover);
+  Leadership(PostgresStore& store, Directory& sessions, absl::Duration failover);
   ~Leadership() { Stop().IgnoreError(); }
 
   // Tries once, and then goes on in the background. If the database refuses this server when it is
@@ -32,7 +32,7 @@ class Leadership {
   void StandBy(absl::string_view reason);
 
   PostgresStore& store_;
-  SessionManager& sessions_;
+  Directory& sessions_;
   const absl::Duration interval_;
   bool active_ = false;
   bool admitted_ = false;  // Whether the database has ever let this server in.

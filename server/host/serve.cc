@@ -10,7 +10,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
-#include "proto/format/status_macros.h"
+#include "base/status_macros.h"
 #include "server/access/gate.h"
 #include "server/host/data_folder.h"
 #include "server/host/detach.h"
@@ -20,13 +20,14 @@
 #include "server/host/machine_memory.h"
 #include "server/host/private_socket.h"
 #include "server/host/stop_watcher.h"
+#include "server/http/http_server.h"
 #include "server/rpc/rpc_server.h"
-#include "server/session/session_manager.h"
-#include "server/session/thread_pool.h"
+#include "server/runtime/directory.h"
+#include "server/runtime/thread_pool.h"
+#include "server/service/metrics.h"
+#include "server/service/session_manager.h"
 #include "server/store/postgres_store.h"
 #include "server/store/sqlite_store.h"
-#include "server/web/http_server.h"
-#include "server/web/metrics.h"
 
 namespace genepool {
 namespace {
@@ -57,7 +58,7 @@ ServerLimits LimitsOf(const ServerOptions& options) {
 }
 
 // Where a server listens, and whom it lets in.
-struct Entrance {
+struct Listeners {
   Endpoint grpc;
   std::optional<Endpoint> http;
   Tls tls;
@@ -65,31 +66,32 @@ struct Entrance {
 };
 
 // How a server makes itself known.
-struct Presence {
+struct Announcer {
   std::function<absl::Status(const std::string& address, const std::string& url)> announce;
   std::function<void()> withdraw;
 };
 
-void HoldSignals(const Entrance& entrance) {
+void HoldSignals(const Listeners& listeners) {
   HoldStopSignals();
-  if (entrance.gate->has_tokens()) HoldHangups();
+  if (listeners.gate->has_tokens()) HoldHangups();
 }
 
 // The life of a server. HoldSignals must have come before any thread. If other servers may share
 // the store, `shared` is that store too.
-absl::Status Serve(Store& store, const Entrance& entrance, const ServerOptions& options,
-                   const Presence& presence, PostgresStore* shared = nullptr) {
+absl::Status Serve(Store& store, const Listeners& listeners, const ServerOptions& options,
+                   const Announcer& announcer, PostgresStore* shared = nullptr) {
   Metrics metrics;
   const std::unique_ptr<Store> timed_store = metrics.Timed(store);
   ThreadPool pool;
-  SessionManager sessions(*timed_store, pool, LimitsOf(options));
+  Directory sessions(*timed_store, pool, LimitsOf(options));
+  SessionManager manager(sessions);
   std::optional<Leadership> leadership;
-  const Service service{sessions, pool, *entrance.gate, entrance.tls, metrics};
+  const Service service{manager, sessions, pool, *listeners.gate, listeners.tls, metrics};
   std::unique_ptr<RpcServer> rpc;
   std::unique_ptr<HttpServer> http;
   ShutdownCause cause = ShutdownCause::kSignal;
   const absl::Cleanup stop = [&] {
-    presence.withdraw();
+    announcer.withdraw();
     leadership.reset();
     sessions.Shutdown(cause);
     rpc.reset();
@@ -99,22 +101,22 @@ absl::Status Serve(Store& store, const Entrance& entrance, const ServerOptions& 
   RETURN_IF_ERROR(shared != nullptr
                       ? leadership.emplace(*shared, sessions, options.failover).Start()
                       : sessions.TakeOver([] { return true; }));
-  ASSIGN_OR_RETURN(rpc, RpcServer::Start(entrance.grpc.address(), service));
-  if (entrance.http) {
+  ASSIGN_OR_RETURN(rpc, RpcServer::Start(listeners.grpc.address(), service));
+  if (listeners.http) {
     ASSIGN_OR_RETURN(http,
-                     HttpServer::Start(entrance.http->address(), options.http_hosts, service));
+                     HttpServer::Start(listeners.http->address(), options.http_hosts, service));
   }
-  RETURN_IF_ERROR(presence.announce(rpc->address(), http != nullptr ? http->url() : ""));
-  cause = AwaitShutdown(*entrance.gate);
+  RETURN_IF_ERROR(announcer.announce(rpc->address(), http != nullptr ? http->url() : ""));
+  cause = AwaitShutdown(*listeners.gate);
   return leadership ? leadership->Stop() : absl::OkStatus();
 }
 
 using Ready = std::function<void(const std::string& address, const std::string& url)>;
 
 // For a server that has claimed `folder`.
-absl::Status ServeFolder(const DataFolder& folder, const Entrance& entrance,
+absl::Status ServeFolder(const DataFolder& folder, const Listeners& listeners,
                          const ServerOptions& options, const Ready& ready) {
-  HoldSignals(entrance);
+  HoldSignals(listeners);
   ASSIGN_OR_RETURN(const std::unique_ptr<Store> store, OpenSqliteStore(folder.database_file()));
   const auto announce = [&](const std::string& address, const std::string& url) {
     RETURN_IF_ERROR(folder.Publish(address));
@@ -123,7 +125,7 @@ absl::Status ServeFolder(const DataFolder& folder, const Entrance& entrance,
     ready(address, url);
     return absl::OkStatus();
   };
-  return Serve(*store, entrance, options, {announce, [&] { folder.Withdraw(); }});
+  return Serve(*store, listeners, options, {announce, [&] { folder.Withdraw(); }});
 }
 
 absl::Status ServeDetached(const DataFolder& folder, const ServerOptions& options,
@@ -170,24 +172,24 @@ absl::StatusOr<Endpoint> AllowedEndpoint(absl::string_view flag, const std::stri
                    ", or else --insecure if you trust the network"));
 }
 
-absl::StatusOr<Entrance> EntranceOf(const ServerOptions& options) {
+absl::StatusOr<Listeners> ListenersOf(const ServerOptions& options) {
   ASSIGN_OR_RETURN(Tls tls, ReadTlsFiles(options.tls));
   ASSIGN_OR_RETURN(Endpoint grpc, AllowedEndpoint("--listen", options.listen, options));
-  Entrance entrance{std::move(grpc), std::nullopt, std::move(tls),
-                    std::make_unique<Gate>(options.token_file, !options.tls.client_ca.empty())};
+  Listeners listeners{std::move(grpc), std::nullopt, std::move(tls),
+                      std::make_unique<Gate>(options.token_file, !options.tls.client_ca.empty())};
   if (options.http.starts_with("unix:")) {
     return absl::InvalidArgumentError("--http needs HOST:PORT");
   }
   if (!options.http.empty()) {
-    ASSIGN_OR_RETURN(entrance.http, AllowedEndpoint("--http", options.http, options));
+    ASSIGN_OR_RETURN(listeners.http, AllowedEndpoint("--http", options.http, options));
   }
-  RETURN_IF_ERROR(entrance.gate->ReadTokens());
-  return entrance;
+  RETURN_IF_ERROR(listeners.gate->ReadTokens());
+  return listeners;
 }
 
-absl::Status CheckPortsFree(const Entrance& entrance) {
-  RETURN_IF_ERROR(entrance.grpc.CheckFree());
-  return entrance.http ? entrance.http->CheckFree() : absl::OkStatus();
+absl::Status CheckPortsFree(const Listeners& listeners) {
+  RETURN_IF_ERROR(listeners.grpc.CheckFree());
+  return listeners.http ? listeners.http->CheckFree() : absl::OkStatus();
 }
 
 void PrintAddresses(const std::string& address, const std::string& url) {
@@ -195,13 +197,13 @@ void PrintAddresses(const std::string& address, const std::string& url) {
             << (url.empty() ? "" : "web on " + url + '\n') << std::flush;
 }
 
-absl::Status ServeDatabase(const Entrance& entrance, const ServerOptions& options) {
+absl::Status ServeDatabase(const Listeners& listeners, const ServerOptions& options) {
   absl::StatusOr<PostgresUrl> database = PostgresUrl::Parse(options.postgres);
   if (!database.ok()) {
     return absl::InvalidArgumentError(absl::StrCat("--postgres: ", database.status().message()));
   }
-  RETURN_IF_ERROR(CheckPortsFree(entrance));
-  HoldSignals(entrance);
+  RETURN_IF_ERROR(CheckPortsFree(listeners));
+  HoldSignals(listeners);
   PostgresStore store(*std::move(database), options.failover);
   const auto announce = [&](const std::string& address, const std::string& url) {
     spdlog::info("genepool-server {} (pid {}) listens at {} for {}", GENEPOOL_VERSION, getpid(),
@@ -209,15 +211,15 @@ absl::Status ServeDatabase(const Entrance& entrance, const ServerOptions& option
     PrintAddresses(address, url);
     return absl::OkStatus();
   };
-  return Serve(store, entrance, options, {announce, [] {}}, &store);
+  return Serve(store, listeners, options, {announce, [] {}}, &store);
 }
 
 }  // namespace
 
 absl::Status RunStandAlone(const ServerOptions& options) {
   LogToStandardError(options.log);
-  ASSIGN_OR_RETURN(const Entrance entrance, EntranceOf(options));
-  if (!options.postgres.empty()) return ServeDatabase(entrance, options);
+  ASSIGN_OR_RETURN(const Listeners listeners, ListenersOf(options));
+  if (!options.postgres.empty()) return ServeDatabase(listeners, options);
   ASSIGN_OR_RETURN(DataFolder folder, DataFolder::Open(options.data));
   ASSIGN_OR_RETURN(const std::optional<ServerRecord> running, folder.ClaimOrFindServer());
   if (running) {
@@ -225,8 +227,8 @@ absl::Status RunStandAlone(const ServerOptions& options) {
         "the data folder ", folder.path().native(), " is in use by the server at ",
         running->address, " (pid ", running->pid, "); stop it, or choose another with --data"));
   }
-  RETURN_IF_ERROR(CheckPortsFree(entrance));
-  return ServeFolder(folder, entrance, options, PrintAddresses);
+  RETURN_IF_ERROR(CheckPortsFree(listeners));
+  return ServeFolder(folder, listeners, options, PrintAddresses);
 }
 
 absl::Status RunEmbedded(const ServerOptions& options) {

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "server/posix_file.h"
+#include "base/posix_file.h"
 
 // What ends a server. Both causes arrive as signals, so the main thread has one thing to wait for.
 namespace genepool {

@@ -5,12 +5,13 @@
 #include <atomic>
 
 #include "absl/strings/str_cat.h"
-#include "proto/format/status_macros.h"
-#include "proto/format/utf8.h"
+#include "base/status_macros.h"
+#include "format/utf8.h"
 #include "server/rpc/event_loop.h"
 #include "server/rpc/guard.h"
 #include "server/rpc/request_size.h"
-#include "server/session/methods.h"
+#include "server/runtime/directory.h"
+#include "server/service/methods.h"
 
 namespace genepool {
 namespace {
@@ -77,10 +78,10 @@ class CallAcceptor::RpcCall {
     if (!Admit()) return;
     if (route_.method->client_streaming() || route_.method->server_streaming()) {
       const bool is_public = route_.role == Role::kAnyone;
-      absl::StatusOr<Capacity::Place> place =
-          (is_public ? acceptor_.public_capacity_ : acceptor_.capacity_)->TakePlace();
-      if (!place.ok()) return Finish(place.status());
-      place_ = *std::move(place);
+      absl::StatusOr<Capacity::WaitingSlot> slot =
+          (is_public ? acceptor_.public_capacity_ : acceptor_.capacity_)->TakeWaitingSlot();
+      if (!slot.ok()) return Finish(slot.status());
+      slot_ = *std::move(slot);
     }
     reply_ = route_.open();
     route_.method->client_streaming() ? Continue() : TakeRequest();
@@ -199,7 +200,7 @@ class CallAcceptor::RpcCall {
   grpc::ServerContext context_;
   RawMethods::Stream stream_{&context_};
   grpc::ByteBuffer request_bytes_;
-  Capacity::Place place_;
+  Capacity::WaitingSlot slot_;
   std::shared_ptr<Reservation> request_memory_;  // Only for a large request.
   std::unique_ptr<Message> request_;
   const std::unique_ptr<Message> response_;
@@ -228,7 +229,7 @@ class CallAcceptor::RpcCall {
 CallAcceptor::CallAcceptor(grpc::ServerCompletionQueue& queue, const Service& service)
     : queue_(queue),
       scheduler_(service.pool),
-      capacity_(service.sessions.capacity()),
+      capacity_(service.directory.capacity()),
       gate_(service.gate),
       metrics_(service.metrics) {}
 

@@ -7,11 +7,13 @@
 #include <deque>
 #include <functional>
 
+#include "base/mutex.h"
 #include "server/access/role.h"
-#include "server/mutex.h"
-#include "server/service.h"
-#include "server/session/session_manager.h"
-#include "server/web/metrics.h"
+#include "server/runtime/capacity.h"
+#include "server/runtime/scheduler.h"
+#include "server/service/metrics.h"
+#include "server/service/service.h"
+#include "server/service/session_manager.h"
 
 namespace genepool {
 
@@ -85,7 +87,7 @@ class CallAcceptor {
   grpc::ServerCompletionQueue& queue_;
   Scheduler& scheduler_;
   const std::shared_ptr<Capacity> capacity_;
-  // Whoever may watch the health must not be able to take the workers' places.
+  // Whoever may watch the health must not be able to take the workers' slots.
   const std::shared_ptr<Capacity> public_capacity_ =
       std::make_shared<Capacity>(ServerLimits{.waiting = 1000});
   const Gate& gate_;

@@ -3,7 +3,7 @@
 #include <chrono>
 #include <system_error>
 
-#include "proto/transport/eager_queue.h"
+#include "format/eager_queue.h"
 
 namespace genepool {
 namespace {

@@ -6,8 +6,8 @@
 #include <functional>
 #include <thread>
 
-#include "server/mutex.h"
-#include "server/session/thread_pool.h"
+#include "base/mutex.h"
+#include "server/runtime/thread_pool.h"
 
 namespace genepool {
 

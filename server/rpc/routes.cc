@@ -1,8 +1,9 @@
 #include "server/rpc/routes.h"
 
 #include "grpc/health/v1/health.pb.h"
-#include "server/session/methods.h"
-#include "server/session/thread_pool.h"
+#include "server/runtime/directory.h"
+#include "server/runtime/thread_pool.h"
+#include "server/service/methods.h"
 
 namespace genepool {
 namespace {
@@ -30,7 +31,7 @@ class HealthChange : public std::enable_shared_from_this<HealthChange> {
 
   void Poll() {
     if (over_) return;
-    if (service_.sessions.serving() != serving_) return End(absl::OkStatus());
+    if (service_.directory.serving() != serving_) return End(absl::OkStatus());
     service_.pool.PostAt(service_.pool.Now() + absl::Milliseconds(500),
                          [self = shared_from_this()] { self->Poll(); });
   }
@@ -52,7 +53,7 @@ Route::Reply HealthReply(const Service& service) {
     const std::string& name = static_cast<const HealthCheckRequest&>(request).service();
     const bool known = name.empty() || name == OptimizerDescriptor().full_name();
     const auto report = [&, known, done](const absl::Status& status) {
-      sent = service.sessions.serving();
+      sent = service.directory.serving();
       static_cast<HealthCheckResponse&>(response).set_status(
           !known  ? HealthCheckResponse::SERVICE_UNKNOWN
           : *sent ? HealthCheckResponse::SERVING

@@ -13,6 +13,7 @@
 #include "server/rpc/event_loop.h"
 #include "server/rpc/guard.h"
 #include "server/rpc/routes.h"
+#include "server/runtime/directory.h"
 
 namespace genepool {
 namespace {
@@ -104,7 +105,7 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const std::string& l
 
   std::unique_ptr<RpcServer> rpc(new RpcServer());
   grpc::ServerBuilder builder;
-  Configure(service.sessions.capacity()->limits(), builder);
+  Configure(service.directory.capacity()->limits(), builder);
   GuardReflection(service.gate, builder);
   int port = 0;
   builder.AddListeningPort(listen, CredentialsOf(service.tls), &port);

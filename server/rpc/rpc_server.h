@@ -4,7 +4,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "server/service.h"
+#include "server/service/service.h"
 
 namespace genepool {
 

@@ -7,7 +7,7 @@ namespace genepool {
 absl::Status FrontKeeper::Load(const Journal& journal, const Problem& problem,
                                int64_t last_accepted_id) {
   // Like a checkpoint, the copy only saves time.
-  const auto stored = journal.ReadOnly<storage::Checkpoint>(RecordKind::kFront);
+  const auto stored = journal.ReadSingle<storage::Checkpoint>(RecordKind::kFront);
   if (!stored.ok() && !absl::IsDataLoss(stored.status())) return stored.status();
   if (const std::optional<storage::Checkpoint> record = stored.value_or(std::nullopt)) {
     Checkpoint::Fields fields(record->fields().begin(), record->fields().end());
@@ -47,15 +47,6 @@ const Archive& FrontKeeper::Shown(const Search* search, const CandidateBatch* op
     if (!open->HasResult(open->first_id() + row)) std::ranges::fill(results[row], NAN);
   }
   return shown_.emplace(accepted.With(results));
-}
-
-void DescribeFront(const Criteria& criteria, const Archive& front, v1::FrontSummary& out) {
-  out.set_size(front.size());
-  out.set_feasible(front.feasible());
-  if (const std::optional<double> volume = front.hypervolume()) out.set_hypervolume(*volume);
-  for (int i = 0; i < front.reference().size(); ++i) {
-    (*out.mutable_reference())[criteria.names()[i]] = criteria.Signed(i, front.reference()[i]);
-  }
 }
 
 }  // namespace genepool

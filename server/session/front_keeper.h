@@ -1,15 +1,13 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "core/pareto/archive.h"
-#include "genepool/v1/session.pb.h"
-#include "server/session/journal.h"
+#include "server/journal/journal.h"
 
 namespace genepool {
 
-// Has the front of a session with several objectives at hand, even while its search is not loaded.
+// Has the front of a lockstep session at hand, even while its search is not loaded.
 // It stores a copy of the archive now and then; the few batches since bring that up to date.
 class FrontKeeper {
  public:
@@ -23,16 +21,10 @@ class FrontKeeper {
   // The front with the results that `open` has so far. Either pointer may be null.
   const Archive& Shown(const Search* search, const CandidateBatch* open) const;
 
-  // The front that is being read page by page, which the search may have left behind.
-  std::vector<int64_t>& paged_ids() { return paged_ids_; }
-
  private:
   Archive loaded_;
   int64_t written_before_id_ = 1;
   mutable std::optional<Archive> shown_;
-  std::vector<int64_t> paged_ids_;
 };
-
-void DescribeFront(const Criteria& criteria, const Archive& front, v1::FrontSummary& out);
 
 }  // namespace genepool

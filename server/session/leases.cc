@@ -1,7 +1,7 @@
 #include "server/session/leases.h"
 
-#include "proto/format/duration.h"
-#include "server/session/timestamp.h"
+#include "format/duration.h"
+#include "server/journal/timestamp.h"
 
 namespace genepool {
 namespace {

@@ -9,8 +9,8 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/container/node_hash_map.h"
 #include "absl/time/time.h"
+#include "server/journal/journal.h"
 #include "server/session/evaluation_times.h"
-#include "server/session/journal.h"
 #include "server/session/open_batches.h"
 
 namespace genepool {

@@ -3,7 +3,7 @@
 #include <map>
 #include <utility>
 
-#include "server/session/candidate_batch.h"
+#include "server/journal/candidate_batch.h"
 
 namespace genepool {
 

@@ -1,242 +1,283 @@
-// The life of a session: making, loading and committing it, and what both modes share.
-
 #include "server/session/session.h"
 
 #include <spdlog/spdlog.h>
 
-#include <set>
-
-#include "proto/format/duration.h"
-#include "proto/format/enum_name.h"
-#include "server/session/wire.h"
+#include "absl/strings/str_cat.h"
+#include "format/duration.h"
+#include "format/enum_name.h"
+#include "server/journal/features.h"
+#include "server/session/allowed_changes.h"
+#include "server/session/messages.h"
 
 namespace genepool {
 
-Session::Session(Journal journal, const Clock& clock, storage::Origin origin, const Checks& checks)
-    : journal_(std::move(journal)),
-      clock_(clock),
-      origin_(std::move(origin)),
-      problem_(origin_.spec(), checks),
-      leases_(journal_) {
-  if (problem_.criteria.objectives() > 1) front_.emplace(origin_.spec());
-}
+Session::Session(Journal journal, SessionSetup setup, SessionRecords records, const Checks& checks)
+    : data_(std::move(journal), std::move(setup), std::move(records), checks),
+      timekeeper_(data_),
+      ledger_(data_),
+      pacing_(Pacing::For(data_, ledger_)) {}
 
-absl::StatusOr<std::unique_ptr<Session>> Session::Create(Journal journal, const Clock& clock,
+absl::StatusOr<std::unique_ptr<Session>> Session::Create(Journal journal, SessionSetup setup,
                                                          storage::Origin origin,
                                                          const std::string& evaluator_hash) {
+  SessionRecords records{.origin = std::move(origin)};
+  records.head.set_name(records.origin.spec().name());
+  records.head.set_evaluator_hash(evaluator_hash);
   absl::Status status;
   std::unique_ptr<Session> session(
-      new Session(std::move(journal), clock, std::move(origin), Checks(status)));
+      new Session(std::move(journal), std::move(setup), std::move(records), Checks(status)));
   RETURN_IF_ERROR(status);
-  const v1::Spec& spec = session->origin_.spec();
-  ASSIGN_OR_RETURN(session->search_, Search::Create(spec));
-  session->journal_.Put(RecordKind::kOrigin, 0, session->origin_);
-  session->head_.set_name(spec.name());
-  session->head_.set_evaluator_hash(evaluator_hash);
-  session->SetRules(spec.stop(), spec.workers());
+  session->data_.journal.Put(RecordKind::kOrigin, 0, session->origin());
+  session->SetRules(session->origin().spec().stop(), session->origin().spec().workers());
   session->SetState(v1::STATE_RUNNING);
+  RETURN_IF_ERROR(session->StartSearching());
   // The first batch holds the start points that came with their results.
-  if (session->asynchronous()) session->Supply(1);
-  session->Advance();
+  session->Advance(/*wanted=*/1);
   return session;
 }
 
-absl::StatusOr<std::unique_ptr<Session>> Session::Load(Journal journal, const Clock& clock) {
-  ASSIGN_OR_RETURN(auto origin, journal.ReadOnly<storage::Origin>(RecordKind::kOrigin));
-  if (!origin) return Journal::Damaged("lack the spec");
+absl::StatusOr<std::unique_ptr<Session>> Session::Load(Journal journal, SessionSetup setup,
+                                                       SessionRecords records) {
   absl::Status status;
   std::unique_ptr<Session> session(
-      new Session(std::move(journal), clock, *std::move(origin), Checks(status)));
+      new Session(std::move(journal), std::move(setup), std::move(records), Checks(status)));
   if (!status.ok()) return Journal::Damaged("hold a spec that is not valid");
-  RETURN_IF_ERROR(session->LoadRecords());
+  RETURN_IF_ERROR(session->pacing_->Load());
   return session;
 }
 
-absl::Status Session::LoadRecords() {
-  ASSIGN_OR_RETURN(auto head, journal_.ReadOnly<storage::Head>(RecordKind::kHead));
-  if (!head) return Journal::Damaged("lack the state");
-  head_ = *std::move(head);
-  ASSIGN_OR_RETURN(best_, journal_.ReadOnly<storage::Evaluation>(RecordKind::kBest));
-  RETURN_IF_ERROR(asynchronous() ? LoadAsynchronous() : LoadLockstep());
-  return leases_.Load(open_, clock_.Now());
-}
-
-absl::StatusOr<const Search*> Session::LoadSearch() {
-  if (search_ == nullptr) {
-    ASSIGN_OR_RETURN(search_, RecoverSearch(journal_, origin_.spec(), head_));
-    if (!asynchronous() && !open_.empty()) search_->Repropose(open_.first()->proposal());
-  }
-  return search_.get();
-}
-
-const Archive* Session::front() const {
-  return front_ ? &front_->Shown(search_.get(), asynchronous() ? nullptr : open_.first()) : nullptr;
+absl::Status Session::StartSearching() {
+  if (searching_) return absl::OkStatus();
+  RETURN_IF_ERROR(pacing_->LoadSearch());
+  searching_ = true;
+  Advance();
+  return absl::OkStatus();
 }
 
 absl::Status Session::Commit() {
-  RecordBatches();
-  CountWorkerTime();
-  if (std::exchange(head_changed_, false) && journal_.durable()) {
-    CountRunTime();
-    journal_.Put(RecordKind::kHead, 0, head_);
+  ledger_.Flush();
+  timekeeper_.CountWorkers(leases().busy_workers(), idle_workers_);
+  if (data_.TakeHeadChanged() && journal().durable()) {
+    timekeeper_.CountRunTime();
+    data_.journal.Put(RecordKind::kHead, 0, head());
   }
-  return journal_.Commit();
+  return data_.journal.Commit();
 }
 
 void Session::Close(bool unattended) {
-  if (running_since_) head_changed_ = true;
-  if (unattended) leases_.Park();
+  if (timekeeper_.running_since()) data_.EditHead();
+  if (unattended) ledger_.leases().Park();
 }
 
-void Session::Advance() {
-  head_changed_ = true;
-  asynchronous() ? AdvanceAsynchronous() : AdvanceLockstep();
-}
+absl::StatusOr<bool> Session::Ask(const v1::AskRequest& request, int64_t reply_bytes,
+                                  v1::AskResponse& response) {
+  // Nobody should spend an evaluation on a session that could not take its result.
+  if (!ended()) RETURN_IF_ERROR(StartSearching());
+  timekeeper_.Start();
+  response.set_uid(origin().uid());
+  response.set_state(head().state());
+  if (!request.request_id().empty() && leases().IsOver(request.request_id())) return true;
 
-void Session::NoteProposal(const Proposal& proposal, absl::Duration engine_time) {
-  checkpointer_.Count(static_cast<int64_t>(proposal.values.cells().size_bytes()), engine_time);
-  const std::string warning(search_->warning());
-  if (warning.empty() || std::ranges::count(head_.warnings(), warning) > 0) return;
-  spdlog::warn("session {}: {}", name(), warning);
-  head_.add_warnings(warning);
-}
-
-void Session::OpenBatch(const Proposal& proposal) {
-  leases_.Open(open_.Add(CandidateBatch(proposal, problem_.criteria.width())));
-  unrecorded_.push_back(proposal.first_id);
-  const Matrix& known = search_->known_results();
-  if (known.rows() == 0) return;
-  head_.set_known(known.rows());
-  std::vector<int64_t> ids;
-  for (int64_t row = 0; row < known.rows(); ++row) {
-    TakeResult(ids.emplace_back(row + 1), known[row], nullptr, clock_.Now());
+  const int64_t most = CandidatesThatFit(problem().space, request.packed(), reply_bytes);
+  const Lease* lease = ledger_.leases().Renew(request.request_id(), data_.Now());
+  if (lease == nullptr && head().state() == v1::STATE_RUNNING) {
+    const int64_t count =
+        std::min(most, request.count() > 0 ? request.count() : pacing_->usual_count());
+    if (pacing_->Lacks(count)) Advance(count);
+    response.set_state(head().state());
+    const bool more_to_come = pacing_->proposing() && pacing_->Lacks(count);
+    if (!ended() && !more_to_come) lease = ledger_.Grant(request, count);
   }
-  StoreResults(ids);
+  if (lease == nullptr) return ended();
+  WriteLease(problem().space, ledger_.open(), *lease, most, request.packed(), response);
+  return true;
 }
 
-void Session::RecordBatches() {
-  for (const int64_t first_id : unrecorded_) journal_.PutCandidates(open_.Of(first_id).proposal());
-  unrecorded_.clear();
+void Session::CountWaiting(const v1::AskRequest& request) {
+  idle_workers_ += JobsOf(request);
+  // An ask that waits for a proposal takes no backup, and is woken by its end.
+  if (head().state() == v1::STATE_RUNNING && head().workers().backups() && !pacing_->proposing()) {
+    next_backup_ = ledger_.leases().next_overdue();
+  }
 }
 
-void Session::EndGeneration() {
-  v1::GenerationStats stats = search_->Statistics();
-  stats.set_generation(head_.generations());
-  stats.set_evaluations(head_.evaluations());
-  journal_.Put(RecordKind::kGeneration, head_.generations(), stats);
-  head_.set_generations(head_.generations() + 1);
+absl::Status Session::Tell(const v1::TellRequest& request, v1::TellResponse& response) {
+  ASSIGN_OR_RETURN(const ToldResults told, ReadToldResults(problem().criteria, request));
+  RETURN_IF_ERROR(StartSearching());
+  // Even for a duplicate: its first telling may have been written, but failed to sync.
+  data_.journal.RequireSync();
+  if (ledger_.HasLateResults(told)) RETURN_IF_ERROR(Commit());
+  ASSIGN_OR_RETURN(const Ids accepted, ledger_.Tell(told, response));
+  timekeeper_.Start();
+  if (accepted.empty()) return absl::OkStatus();
+  pacing_->NoteResults(accepted);
+  Advance();
+  return absl::OkStatus();
+}
+
+absl::Status Session::Renew(const v1::RenewLeaseRequest& request,
+                            v1::RenewLeaseResponse& response) {
+  if (!ended()) RETURN_IF_ERROR(StartSearching());
+  timekeeper_.Start();
+  const absl::Time now = data_.Now();
+  for (const std::string& id : request.lease_ids()) {
+    const Lease* lease = ledger_.leases().Renew(id, now);
+    if (lease == nullptr || lease->unanswered == 0) response.add_ended_lease_ids(id);
+  }
+  response.set_state(head().state());
+  // So that a crash during a long evaluation loses little of the running time.
+  if (now - timekeeper_.running_since().value_or(now) > absl::Seconds(10)) data_.EditHead();
+  return absl::OkStatus();
+}
+
+void Session::Release(const v1::ReleaseLeaseRequest& request) {
+  for (const std::string& id : request.lease_ids()) ledger_.leases().Release(id);
+}
+
+void Session::Tick() {
+  idle_workers_ = 0;
+  next_backup_ = absl::InfiniteFuture();
+  if (pacing_->CollectProposal()) Advance();
+  if (data_.Now() < next_deadline()) return;
+  if (const Ids given_up = ledger_.Expire(); !given_up.empty()) pacing_->NoteResults(given_up);
+  // Without the search no worker has called yet: every lease is excused and the clock stands.
+  if (searching_) Advance();
+}
+
+absl::Time Session::next_deadline() const {
+  // Nobody would evaluate an expired candidate again, and it should not fail for that.
+  if (ended()) return absl::InfiniteFuture();
+  return std::min({leases().next_deadline(), next_backup_, timekeeper_.time_limit()});
+}
+
+absl::Status Session::Update(const v1::UpdateSessionRequest& request) {
+  ASSIGN_OR_RETURN(const v1::Session wanted,
+                   ApplyUpdate(request, head(), problem().criteria.objectives()));
+  RETURN_IF_ERROR(StartSearching());
+  const bool finished = head().state() == v1::STATE_FINISHED;
+  // A failed session may have been stopped since.
+  const bool broken = head().state() == v1::STATE_FAILED || (finished && BreakingFailure());
+  RETURN_IF_ERROR(CheckChange(wanted, broken));
+
+  const bool new_stop = !SameMessage(wanted.stop(), head().stop());
+  SetRules(wanted.stop(), wanted.workers());
+  data_.EditHead().set_evaluator_hash(wanted.evaluator_hash());
+  if (wanted.state() == v1::STATE_FINISHED) {
+    if (!finished) SetState(v1::STATE_FINISHED, v1::STOP_REASON_STOPPED);
+  } else if (wanted.state() != v1::STATE_UNSPECIFIED) {
+    if (broken) pacing_->RetryFailures();
+    if (wanted.state() != head().state()) SetState(wanted.state());
+  } else if (finished && new_stop) {
+    SetState(v1::STATE_RUNNING);
+  }
+  Advance();
+  return absl::OkStatus();
+}
+
+absl::Status Session::CheckChange(const v1::Session& wanted, bool broken) const {
+  const bool finished = head().state() == v1::STATE_FINISHED;
+  if (wanted.state() == v1::STATE_PAUSED && ended() &&
+      (!finished || SameMessage(wanted.stop(), head().stop()))) {
+    return absl::FailedPreconditionError(absl::StrCat(
+        "session ", Quoted(name()), " is ", ShortName(head().state()), ", so it cannot be paused"));
+  }
+  if (wanted.state() != v1::STATE_RUNNING || !finished || broken) return absl::OkStatus();
+  const v1::StopReason met = MetRule(wanted.stop());
+  if (met == v1::STOP_REASON_UNSPECIFIED) return absl::OkStatus();
+  const bool by_rule = met != v1::STOP_REASON_STALLED && met != v1::STOP_REASON_EXHAUSTED;
+  return absl::FailedPreconditionError(
+      absl::StrCat("session ", Quoted(name()), " is finished (", ShortName(met), ")",
+                   by_rule ? "; change that stop rule to go on" : " and has nothing new to try"));
+}
+
+absl::Status Session::Resubmit(const v1::Spec& submitted, const v1::Spec& resolved) {
+  ASSIGN_OR_RETURN(const v1::UpdateSessionRequest update,
+                   UpdateForResubmission(name(), origin(), submitted, resolved));
+  if (update.update_mask().paths().empty()) return absl::OkStatus();
+  RETURN_IF_ERROR(Update(update));
+  *data_.origin.mutable_submitted_spec() = submitted;
+  data_.journal.Put(RecordKind::kOrigin, 0, origin());
+  return absl::OkStatus();
+}
+
+void Session::Retire(const std::string& new_name) {
+  data_.EditHead().set_name(new_name);
+  data_.journal.RequireSync();
+  if (head().state() == v1::STATE_RUNNING) SetState(v1::STATE_PAUSED);
+  // Its workers know it by the old name, so they can neither renew nor tell.
+  ledger_.EndLeases();
+}
+
+void Session::Advance(int64_t wanted) {
+  while (!ended() && !FailIfBroken()) {
+    pacing_->AcceptCompleteBatch();
+    if (FinishIfDue() || !pacing_->Propose(std::exchange(wanted, 0))) return;
+  }
 }
 
 std::optional<int64_t> Session::BreakingFailure() const {
-  if (head_.workers().max_failures() == 0) return std::nullopt;
-  return asynchronous() ? BreakingFailureOfRun() : BreakingFailureOfBatch();
+  return head().workers().max_failures() > 0 ? pacing_->BreakingFailure() : std::nullopt;
 }
 
 bool Session::FailIfBroken() {
   const std::optional<int64_t> id = BreakingFailure();
   if (!id) return false;
   SetState(v1::STATE_FAILED);
-  head_.set_failure(FailureMessage(problem_.criteria, open_.Of(*id).View(*id)));
+  data_.EditHead().set_failure(FailureMessage(problem().criteria, ledger_.View(*id)));
   return true;
 }
 
-void Session::RetryFailures() {
-  std::vector<int64_t> ids(head_.held_failures().begin(), head_.held_failures().end());
-  head_.clear_held_failures();
-  if (asynchronous()) {
-    head_.set_failure_run(0);
-  } else {
-    ids = FailuresOfOpenBatch();
-  }
-  std::set<int64_t> batches;
-  for (const int64_t id : ids) {
-    open_.Of(id).ClearResult(id);
-    leases_.Reopen(id);
-    batches.insert(open_.Of(id).first_id());
-  }
-  head_.set_evaluations(head_.evaluations() - std::ssize(ids));
-  head_.set_failed(head_.failed() - std::ssize(ids));
-  journal_.Erase(RecordKind::kFailure, head_.failed() + 1);
-  for (const int64_t first_id : batches) journal_.RewriteResults(open_.Of(first_id));
-  // A repeat of an earlier ask must not be given them beside their new holder.
-  if (!asynchronous()) leases_.Reset(open_);
-}
-
 bool Session::FinishIfDue() {
-  const v1::StopReason reason = MetRule(head_.stop());
+  const v1::StopReason reason = MetRule(head().stop());
   if (reason != v1::STOP_REASON_UNSPECIFIED) SetState(v1::STATE_FINISHED, reason);
   return reason != v1::STOP_REASON_UNSPECIFIED;
 }
 
 v1::StopReason Session::MetRule(const v1::Stop& stop) const {
-  // In lockstep the rules on results are tested between batches, so that their order is moot.
-  if (asynchronous() || open_.empty()) {
-    const v1::StopReason reason = search_->MetRule(stop);
+  if (const std::optional<Standing> standing = pacing_->StandingToJudge()) {
+    const v1::StopReason reason = standing->MetRule(problem().criteria, stop);
     const bool nothing_new =
         reason == v1::STOP_REASON_EXHAUSTED || reason == v1::STOP_REASON_STALLED;
-    if (reason != v1::STOP_REASON_UNSPECIFIED && !(nothing_new && has_unanswered())) return reason;
+    if (reason != v1::STOP_REASON_UNSPECIFIED && !(nothing_new && ledger_.has_unanswered())) {
+      return reason;
+    }
   }
-  if (stop.has_evaluations() && head_.evaluations() >= stop.evaluations()) {
+  if (stop.has_evaluations() && head().evaluations() >= stop.evaluations()) {
     return v1::STOP_REASON_EVALUATIONS;
   }
-  if (stop.has_time() && run_time() >= FromProto(stop.time())) return v1::STOP_REASON_TIME;
+  if (stop.has_time() && timekeeper_.run_time() >= FromProto(stop.time())) {
+    return v1::STOP_REASON_TIME;
+  }
   return v1::STOP_REASON_UNSPECIFIED;
 }
 
-bool Session::budget_spent() const {
-  return head_.stop().has_evaluations() && head_.evaluations() >= head_.stop().evaluations();
-}
-
-int64_t Session::last_id_in_budget() const {
-  return head_.stop().has_evaluations() ? head_.known() + head_.stop().evaluations()
-                                        : kLastPosition;
-}
-
 void Session::SetState(v1::State state, v1::StopReason reason) {
-  CountRunTime();
-  running_since_.reset();
-  head_.set_state(state);
-  head_.set_stop_reason(reason);
-  head_.clear_failure();
-  StartClock();
-  head_changed_ = true;
-  journal_.RequireSync();
+  timekeeper_.Stop();
+  storage::Head& head = data_.EditHead();
+  head.set_state(state);
+  head.set_stop_reason(reason);
+  head.clear_failure();
+  timekeeper_.Start();
+  data_.journal.RequireSync();
   spdlog::info("session {}: {}{} after {} evaluations", name(), ShortName(state),
                state == v1::STATE_FINISHED ? " (" + ShortName(reason) + ")" : "",
-               head_.evaluations());
+               head.evaluations());
 }
 
 void Session::SetRules(const v1::Stop& stop, const v1::Workers& workers) {
-  *head_.mutable_stop() = stop;
-  *head_.mutable_workers() = workers;
-  head_changed_ = true;
-  journal_.RequireSync();
+  *data_.EditHead().mutable_stop() = stop;
+  *data_.EditHead().mutable_workers() = workers;
+  ListFeatures();
+  data_.journal.RequireSync();
 }
 
-// After a load the clock waits for a worker, so that looking at a session uses none of its time.
-void Session::StartClock() {
-  if (head_.state() == v1::STATE_RUNNING && !running_since_) running_since_ = clock_.Now();
-}
-
-void Session::CountRunTime() {
-  if (!running_since_) return;
-  const absl::Time now = clock_.Now();
-  *head_.mutable_run_time() = ToProto(FromProto(head_.run_time()) + (now - *running_since_));
-  running_since_ = now;
-}
-
-absl::Duration Session::run_time() const {
-  const absl::Duration counted = FromProto(head_.run_time());
-  return running_since_ ? counted + (clock_.Now() - *running_since_) : counted;
-}
-
-absl::Time Session::next_deadline() const {
-  // Nobody would evaluate an expired candidate again, and it should not fail for that.
-  if (ended()) return absl::InfiniteFuture();
-  const absl::Time next = std::min(leases_.next_deadline(), next_backup_);
-  if (!running_since_ || !head_.stop().has_time()) return next;
-  return std::min(next,
-                  *running_since_ + FromProto(head_.stop().time()) - FromProto(head_.run_time()));
+void Session::ListFeatures() {
+  std::set<std::string> features(head().features().begin(), head().features().end());
+  AddFeaturesOf(origin().spec(), features);
+  AddFeaturesOf(head().stop(), features);
+  AddFeaturesOf(head().workers(), features);
+  data_.EditHead().mutable_features()->Assign(features.begin(), features.end());
+  if (!features.empty()) data_.journal.RequireFormat2();
 }
 
 }  // namespace genepool

@@ -3,10 +3,10 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
 #include "core/space/named_values.h"
-#include "proto/format/status_macros.h"
-#include "proto/format/utf8.h"
-#include "server/session/packing.h"
+#include "format/utf8.h"
+#include "server/journal/packing.h"
 
 namespace genepool {
 namespace {

@@ -6,7 +6,7 @@
 #include "absl/status/statusor.h"
 #include "core/criteria.h"
 #include "genepool/v1/optimizer.pb.h"
-#include "server/session/records.pb.h"
+#include "server/journal/records.pb.h"
 
 namespace genepool {
 

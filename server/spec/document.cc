@@ -10,8 +10,8 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
-#include "proto/format/status_macros.h"
-#include "proto/format/text_decoding.h"
+#include "base/status_macros.h"
+#include "format/text_decoding.h"
 #include "server/spec/json_parser.h"
 #include "server/spec/yaml_parser.h"
 

@@ -5,8 +5,8 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/match.h"
-#include "proto/format/duration.h"
-#include "proto/format/status_macros.h"
+#include "base/status_macros.h"
+#include "format/duration.h"
 #include "server/spec/scalars.h"
 
 namespace genepool {

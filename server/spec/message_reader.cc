@@ -10,8 +10,8 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "proto/format/status_macros.h"
-#include "proto/format/suggestion.h"
+#include "base/status_macros.h"
+#include "format/suggestion.h"
 #include "server/spec/field_writer.h"
 #include "server/spec/scalars.h"
 
@@ -23,15 +23,15 @@ using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 
 // Where in the document a value stands.
-struct Place {
+struct Location {
   std::string path;
   int line = 0;
   absl::string_view key;  // The last one in the path.
 
-  Place Child(absl::string_view name, int child_line) const {
+  Location Child(absl::string_view name, int child_line) const {
     return {absl::StrCat(path, path.empty() ? "" : ".", name), child_line, name};
   }
-  Place Item(size_t index, int item_line) const {
+  Location Item(size_t index, int item_line) const {
     return {absl::StrCat(path, "[", index, "]"), item_line, key};
   }
 };
@@ -94,45 +94,45 @@ class MessageReader {
   MessageReader(SourceMap& source_map, const VariableKindLookup& variable_kind)
       : source_map_(source_map), variable_kind_(variable_kind) {}
 
-  absl::Status ReadFields(const Node& node, const Place& place, Message& message) {
+  absl::Status ReadFields(const Node& node, const Location& location, Message& message) {
     if (node.is_nothing()) return absl::OkStatus();
-    if (node.kind != Node::Kind::kMapping) return ReadBareName(node, place, message);
+    if (node.kind != Node::Kind::kMapping) return ReadBareName(node, location, message);
     const Descriptor& type = *message.GetDescriptor();
     // By the field's oneof if it has one, else by the field.
     absl::flat_hash_map<const void*, const Node::Entry*> given;
     for (const Node::Entry& entry : node.entries) {
       const FieldDescriptor* field = FindField(type, entry.key);
       if (field == nullptr) {
-        return Error(entry.line, place,
+        return Error(entry.line, location,
                      absl::StrCat("has the unknown key ", Excerpt(entry.key), "; ",
                                   AdviceOnUnknownKey(entry, type)));
       }
       const void* slot = field->containing_oneof();
       if (const auto [other, is_new] = given.emplace(slot ? slot : field, &entry); !is_new) {
-        return Error(entry.line, place,
+        return Error(entry.line, location,
                      absl::StrCat("has both ", other->second->key, " and ", entry.key,
                                   ", but takes only one of them"));
       }
       RETURN_IF_ERROR(
-          ReadField(*entry.value, place.Child(field->name(), entry.line), *field, message));
+          ReadField(*entry.value, location.Child(field->name(), entry.line), *field, message));
     }
     return absl::OkStatus();
   }
 
  private:
   // `de` means `{de: {}}`.
-  absl::Status ReadBareName(const Node& node, const Place& place, Message& message) {
+  absl::Status ReadBareName(const Node& node, const Location& location, Message& message) {
     const Descriptor& type = *message.GetDescriptor();
     std::vector<std::string> bare_names;
-    for (int i = 0; i < type.field_count() && !place.path.empty(); ++i) {
+    for (int i = 0; i < type.field_count() && !location.path.empty(); ++i) {
       const FieldDescriptor& field = *type.field(i);
       if (!TakesMapping(field)) continue;
       if (absl::EqualsIgnoreCase(absl::StripAsciiWhitespace(node.text), field.name())) {
-        return ReadField(Node(), place.Child(field.name(), place.line), field, message);
+        return ReadField(Node(), location.Child(field.name(), location.line), field, message);
       }
       bare_names.push_back(field.name());
     }
-    if (type.field_count() == 0) return Refuse(node, place, "takes no options; write {}");
+    if (type.field_count() == 0) return Refuse(node, location, "takes no options; write {}");
     std::string rule = absl::StrCat(std::ssize(bare_names) == type.field_count()
                                         ? "must be one of "
                                         : "must be a mapping with keys among ",
@@ -140,104 +140,106 @@ class MessageReader {
     if (const std::optional<std::string> nearest = NearestName(node.text, bare_names)) {
       absl::StrAppend(&rule, "; did you mean \"", *nearest, "\"?");
     }
-    return Refuse(node, place, rule);
+    return Refuse(node, location, rule);
   }
 
-  absl::Status ReadField(const Node& node, const Place& place, const FieldDescriptor& field,
+  absl::Status ReadField(const Node& node, const Location& location, const FieldDescriptor& field,
                          Message& message) {
-    source_map_.lines[place.path] = place.line;
+    source_map_.lines[location.path] = location.line;
     if (field.is_repeated()) {
       if (node.is_nothing()) return absl::OkStatus();
-      return field.is_map() ? ReadMap(node, place, field, message)
-                            : ReadList(node, place, field, message);
+      return field.is_map() ? ReadMap(node, location, field, message)
+                            : ReadList(node, location, field, message);
     }
     // A written null leaves the default, but a forgotten value is an error.
     const bool is_text = node.is_scalar() && field.cpp_type() == FieldDescriptor::CPPTYPE_STRING;
     if (node.is_nothing() && node.kind != Node::Kind::kEmpty && !is_text && !TakesMapping(field)) {
       return absl::OkStatus();
     }
-    return ReadOne(node, place, field, message);
+    return ReadOne(node, location, field, message);
   }
 
-  absl::Status ReadList(const Node& node, const Place& place, const FieldDescriptor& field,
+  absl::Status ReadList(const Node& node, const Location& location, const FieldDescriptor& field,
                         Message& message) {
-    if (node.kind != Node::Kind::kList) return Refuse(node, place, "must be a list");
+    if (node.kind != Node::Kind::kList) return Refuse(node, location, "must be a list");
     for (size_t i = 0; i < node.items.size(); ++i) {
       const Node& item = *node.items[i];
-      const Place item_place = EnterItem(place, i, item);
-      if (item.kind == Node::Kind::kEmpty) return Refuse(item, item_place, "needs a value");
-      RETURN_IF_ERROR(ReadOne(item, item_place, field, message));
+      const Location item_location = EnterItem(location, i, item);
+      if (item.kind == Node::Kind::kEmpty) return Refuse(item, item_location, "needs a value");
+      RETURN_IF_ERROR(ReadOne(item, item_location, field, message));
     }
     return absl::OkStatus();
   }
 
-  absl::Status ReadMap(const Node& node, const Place& place, const FieldDescriptor& field,
+  absl::Status ReadMap(const Node& node, const Location& location, const FieldDescriptor& field,
                        Message& message) {
-    if (node.kind != Node::Kind::kMapping) return Refuse(node, place, "must be a mapping");
+    if (node.kind != Node::Kind::kMapping) return Refuse(node, location, "must be a mapping");
     const Descriptor& type = *field.message_type();
     for (const Node::Entry& entry : node.entries) {
-      const Place entry_place = place.Child(entry.key, entry.line);
-      source_map_.lines[entry_place.path] = entry.line;
+      const Location entry_location = location.Child(entry.key, entry.line);
+      source_map_.lines[entry_location.path] = entry.line;
       Message& pair = *message.GetReflection()->AddMessage(&message, &field);
       const Node key{.kind = Node::Kind::kQuoted, .text = entry.key};
-      RETURN_IF_ERROR(ReadOne(key, entry_place, *type.map_key(), pair));
-      RETURN_IF_ERROR(ReadOne(*entry.value, entry_place, *type.map_value(), pair));
+      RETURN_IF_ERROR(ReadOne(key, entry_location, *type.map_key(), pair));
+      RETURN_IF_ERROR(ReadOne(*entry.value, entry_location, *type.map_value(), pair));
     }
     return absl::OkStatus();
   }
 
   // Sets a singular field, or adds to a repeated one.
-  absl::Status ReadOne(const Node& node, const Place& place, const FieldDescriptor& field,
+  absl::Status ReadOne(const Node& node, const Location& location, const FieldDescriptor& field,
                        Message& message) {
     if (field.message_type() != nullptr && !IsDuration(field)) {
       Message& child = WriteMessage(field, message);
       auto* value = google::protobuf::DynamicCastToGenerated<v1::Value>(&child);
-      return value != nullptr ? ReadValue(node, place, *value) : ReadFields(node, place, child);
+      return value != nullptr ? ReadValue(node, location, *value)
+                              : ReadFields(node, location, child);
     }
     const std::string* text = node.is_scalar() ? &node.text : nullptr;
     if (text == nullptr && field.enum_type() != nullptr) text = SoleBareKey(node);
-    if (text == nullptr) return Refuse(node, place, "needs a single value");
-    return Explain(WriteScalar(*text, field, message), *text, place);
+    if (text == nullptr) return Refuse(node, location, "needs a single value");
+    return Explain(WriteScalar(*text, field, message), *text, location);
   }
 
-  absl::Status ReadValue(const Node& node, const Place& place, v1::Value& value) {
-    const auto kind = variable_kind_ ? variable_kind_(place.key) : v1::Variable::KIND_NOT_SET;
-    if (node.kind != Node::Kind::kList) return ReadScalarValue(node, place, kind, value);
+  absl::Status ReadValue(const Node& node, const Location& location, v1::Value& value) {
+    const auto kind = variable_kind_ ? variable_kind_(location.key) : v1::Variable::KIND_NOT_SET;
+    if (node.kind != Node::Kind::kList) return ReadScalarValue(node, location, kind, value);
     v1::ValueList& list = *value.mutable_list();
     for (size_t i = 0; i < node.items.size(); ++i) {
       const Node& item = *node.items[i];
-      RETURN_IF_ERROR(ReadScalarValue(item, EnterItem(place, i, item), kind, *list.add_values()));
+      RETURN_IF_ERROR(
+          ReadScalarValue(item, EnterItem(location, i, item), kind, *list.add_values()));
     }
     return absl::OkStatus();
   }
 
-  absl::Status ReadScalarValue(const Node& node, const Place& place, v1::Variable::KindCase kind,
-                               v1::Value& value) const {
-    if (!node.is_scalar()) return Refuse(node, place, "needs a single value");
-    return Explain(WriteValue(node, kind, value), node.text, place);
+  absl::Status ReadScalarValue(const Node& node, const Location& location,
+                               v1::Variable::KindCase kind, v1::Value& value) const {
+    if (!node.is_scalar()) return Refuse(node, location, "needs a single value");
+    return Explain(WriteValue(node, kind, value), node.text, location);
   }
 
-  Place EnterItem(const Place& list, size_t index, const Node& item) {
-    Place place = list.Item(index, item.line);
+  Location EnterItem(const Location& list, size_t index, const Node& item) {
+    Location location = list.Item(index, item.line);
     // SourceMap::Locate falls back on the list's line.
-    if (place.line != list.line) source_map_.lines[place.path] = place.line;
-    return place;
+    if (location.line != list.line) source_map_.lines[location.path] = location.line;
+    return location;
   }
 
   // Turns the rule that `text` broke, if any, into a full error.
   absl::Status Explain(const absl::Status& rule, const std::string& text,
-                       const Place& place) const {
+                       const Location& location) const {
     if (rule.ok()) return rule;
-    return Refuse({.kind = Node::Kind::kQuoted, .text = text}, place, rule.message());
+    return Refuse({.kind = Node::Kind::kQuoted, .text = text}, location, rule.message());
   }
 
-  absl::Status Refuse(const Node& node, const Place& place, absl::string_view rule) const {
-    return Error(place.line, place, absl::StrCat("is ", Describe(node), ", but ", rule));
+  absl::Status Refuse(const Node& node, const Location& location, absl::string_view rule) const {
+    return Error(location.line, location, absl::StrCat("is ", Describe(node), ", but ", rule));
   }
 
-  absl::Status Error(int line, const Place& place, absl::string_view predicate) const {
+  absl::Status Error(int line, const Location& location, absl::string_view predicate) const {
     const std::string subject =
-        place.path.empty() ? "the top level" : absl::Utf8SafeCHexEscape(place.path);
+        location.path.empty() ? "the top level" : absl::Utf8SafeCHexEscape(location.path);
     return ErrorAtLine(source_map_.source, line, absl::StrCat(subject, " ", predicate));
   }
 

@@ -13,10 +13,10 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
-#include "proto/format/duration.h"
-#include "proto/format/enum_name.h"
-#include "proto/format/number.h"
-#include "proto/format/suggestion.h"
+#include "format/duration.h"
+#include "format/enum_name.h"
+#include "format/number.h"
+#include "format/suggestion.h"
 
 namespace genepool {
 namespace {

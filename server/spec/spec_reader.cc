@@ -4,8 +4,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
 #include "genepool/v1/optimizer.pb.h"
-#include "proto/format/status_macros.h"
 #include "server/spec/document.h"
 #include "server/spec/message_reader.h"
 

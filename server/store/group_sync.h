@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "absl/status/status.h"
-#include "server/mutex.h"
+#include "base/mutex.h"
 
 namespace genepool {
 

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "server/mutex.h"
+#include "base/mutex.h"
 #include "server/store/store.h"
 
 namespace genepool {

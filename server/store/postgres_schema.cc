@@ -1,19 +1,16 @@
 #include "server/store/postgres_schema.h"
 
-#include <array>
-
 #include "absl/strings/str_cat.h"
-#include "proto/format/status_macros.h"
+#include "base/status_macros.h"
+#include "server/store/store.h"
 
 namespace genepool {
 namespace {
 
-// Entry i takes a database from format version i to i + 1. Only ever append.
-constexpr std::array kPostgresMigrations = {
-    R"(DO $migration$ BEGIN
+constexpr char kPostgresSchema[] = R"(DO $schema$ BEGIN
 IF to_regnamespace('genepool') IS NULL THEN CREATE SCHEMA genepool; END IF;
 CREATE TABLE genepool.state (format bigint PRIMARY KEY, epoch bigint NOT NULL);
-INSERT INTO genepool.state VALUES (0, 0);
+INSERT INTO genepool.state VALUES (1, 0);
 CREATE TABLE genepool.records (
   session bigint,
   kind bigint,
@@ -30,9 +27,7 @@ BEGIN
   PERFORM FROM genepool.state WHERE epoch = held FOR SHARE;
   IF NOT FOUND THEN RAISE 'another server has taken over'; END IF;
 END $function$;
-END $migration$)",
-};
-constexpr int64_t kPostgresFormat = kPostgresMigrations.size();
+END $schema$)";
 
 }  // namespace
 
@@ -52,22 +47,26 @@ absl::StatusOr<int64_t> ReadPostgresFormat(PostgresConnection& database, absl::D
     return absl::FailedPreconditionError(
         absl::StrCat(database.name(), " has a schema `genepool` that is not a Genepool store"));
   }
-  if (version > kPostgresFormat) {
+  if (version > kNewestFormat) {
     return absl::FailedPreconditionError(absl::StrCat(
         database.name(), " has format version ", version, ", but this release reads up to ",
-        kPostgresFormat, "; use a newer genepool-server"));
+        kNewestFormat, "; use a newer genepool-server"));
   }
   return version;
 }
 
 absl::Status PreparePostgresSchema(PostgresConnection& database, absl::Duration timeout) {
-  ASSIGN_OR_RETURN(int64_t version, ReadPostgresFormat(database, timeout));
-  if (version == kPostgresFormat) return absl::OkStatus();
-  std::vector<PostgresStatement> statements = {{"BEGIN"}};
-  for (; version < kPostgresFormat; ++version) statements.push_back({kPostgresMigrations[version]});
-  statements.push_back({"UPDATE genepool.state SET format = $1", {kPostgresFormat}});
-  statements.push_back({"COMMIT"});
-  return database.RunForInteger(statements, timeout).status();
+  ASSIGN_OR_RETURN(const int64_t version, ReadPostgresFormat(database, timeout));
+  if (version > 0) return absl::OkStatus();
+  return database.RunForInteger({{"BEGIN"}, {kPostgresSchema}, {"COMMIT"}}, timeout).status();
+}
+
+// FOR UPDATE takes the lock by which a successor finds a writer that is stuck.
+PostgresStatement RaisePostgresFormat(int64_t format) {
+  return {
+      "UPDATE genepool.state SET format = $1"
+      " WHERE format IN (SELECT format FROM genepool.state WHERE format < $1 FOR UPDATE)",
+      {format}};
 }
 
 }  // namespace genepool

@@ -7,7 +7,11 @@ namespace genepool {
 // The database's format version: 0 if it is new, FAILED_PRECONDITION if it is not one to use.
 absl::StatusOr<int64_t> ReadPostgresFormat(PostgresConnection& database, absl::Duration timeout);
 
-// Makes the tables, or brings them up to date. Only for the holder of the lock.
+// Gives a new database its tables. Only for the holder of the lock.
 absl::Status PreparePostgresSchema(PostgresConnection& database, absl::Duration timeout);
+
+// A number that is as high already stays. It must come before the transaction's check of the epoch,
+// whose shared lock would let two such transactions wait for each other.
+PostgresStatement RaisePostgresFormat(int64_t format);
 
 }  // namespace genepool

@@ -5,7 +5,8 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
-#include "proto/format/status_macros.h"
+#include "base/status_macros.h"
+#include "server/store/postgres_schema.h"
 #include "server/store/postgres_term.h"
 #include "server/store/record_checksum.h"
 
@@ -79,9 +80,11 @@ absl::Status PostgresStore::Commit(Transaction transaction) {
   ASSIGN_OR_RETURN(const std::shared_ptr<PostgresTerm> term, CurrentTerm());
   std::vector<PostgresStatement> statements = {
       {"BEGIN ISOLATION LEVEL READ COMMITTED"},
-      {transaction.sync ? kRequireSynchronousCommit : "SET LOCAL synchronous_commit = off"},
-      // Its row lock is logged, so even a commit without changes syncs those before it.
-      {"SELECT genepool.check_epoch($1)", {term->epoch()}}};
+      {transaction.sync ? kRequireSynchronousCommit : "SET LOCAL synchronous_commit = off"}};
+  if (transaction.format > kFirstFormat)
+    statements.push_back(RaisePostgresFormat(transaction.format));
+  // Its row lock is logged, so even a commit without changes syncs those before it.
+  statements.push_back({"SELECT genepool.check_epoch($1)", {term->epoch()}});
   for (const auto& change : transaction.changes) {
     statements.push_back(std::visit([](const auto& one) { return StatementFor(one); }, change));
   }

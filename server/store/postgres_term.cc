@@ -3,7 +3,7 @@
 #include <ctime>
 
 #include "absl/strings/str_cat.h"
-#include "proto/format/status_macros.h"
+#include "base/status_macros.h"
 #include "server/store/postgres_schema.h"
 
 namespace genepool {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <thread>
 
-#include "server/mutex.h"
+#include "base/mutex.h"
 #include "server/store/postgres_connection.h"
 
 namespace genepool {

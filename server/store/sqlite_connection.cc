@@ -6,7 +6,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
-#include "proto/format/status_macros.h"
+#include "base/status_macros.h"
 
 namespace genepool {
 namespace {

@@ -2,29 +2,24 @@
 
 #include <sqlite3.h>
 
-#include <array>
-
 #include "absl/strings/str_cat.h"
-#include "proto/format/status_macros.h"
+#include "base/status_macros.h"
+#include "server/store/store.h"
 
 namespace genepool {
 namespace {
 
 constexpr int64_t kApplicationId = 0x47454E45;  // "GENE"
 
-// Entry i takes a database from format version i to i + 1. Only ever append.
-constexpr std::array kMigrations = {
-    // A table with rowids, because records are large and only their keys belong in the index.
-    R"(CREATE TABLE records (
+// A table with rowids, because records are large and only their keys belong in the index.
+constexpr char kSqliteSchema[] = R"(CREATE TABLE records (
   session INTEGER NOT NULL,
   kind INTEGER NOT NULL,
   position INTEGER NOT NULL,
   checksum INTEGER NOT NULL,
   data BLOB NOT NULL,
   UNIQUE (session, kind, position)
-))",
-};
-constexpr int64_t kFormatVersion = kMigrations.size();
+))";
 
 // 0 for an empty database.
 absl::StatusOr<int64_t> ReadFormatVersion(SqliteConnection& database) {
@@ -37,10 +32,10 @@ absl::StatusOr<int64_t> ReadFormatVersion(SqliteConnection& database) {
   if (application != kApplicationId || version < 1) {
     return absl::FailedPreconditionError(absl::StrCat(file, " is not a Genepool database"));
   }
-  if (version > kFormatVersion) {
+  if (version > kNewestFormat) {
     return absl::FailedPreconditionError(
         absl::StrCat(file, " has format version ", version, ", but this release reads up to ",
-                     kFormatVersion, "; use a newer genepool-server"));
+                     kNewestFormat, "; use a newer genepool-server"));
   }
   return version;
 }
@@ -57,13 +52,10 @@ absl::Status SwitchToWriteAheadLog(SqliteConnection& writer) {
       "PRAGMA journal_size_limit = 16777216");
 }
 
-absl::Status Migrate(SqliteConnection& writer, int64_t version) {
-  if (version == kFormatVersion) return absl::OkStatus();
-  for (; version < kFormatVersion; ++version) {
-    RETURN_IF_ERROR(writer.ExecuteScript(kMigrations[version]));
-  }
-  return writer.ExecuteScript(absl::StrCat("PRAGMA application_id = ", kApplicationId,
-                                           "; PRAGMA user_version = ", kFormatVersion));
+absl::Status CreateTables(SqliteConnection& writer) {
+  return writer.ExecuteScript(absl::StrCat(kSqliteSchema,
+                                           "; PRAGMA application_id = ", kApplicationId,
+                                           "; PRAGMA user_version = ", kFirstFormat));
 }
 
 }  // namespace
@@ -78,7 +70,13 @@ absl::Status PrepareDatabase(SqliteConnection& writer) {
   // For a new database. Each page costs system calls, and most records are larger than the default.
   RETURN_IF_ERROR(writer.ExecuteScript("PRAGMA page_size = 16384"));
   RETURN_IF_ERROR(SwitchToWriteAheadLog(writer));
-  return writer.Transact([&] { return Migrate(writer, version); });
+  return writer.Transact([&] { return version == 0 ? CreateTables(writer) : absl::OkStatus(); });
+}
+
+absl::Status RaiseFormat(SqliteConnection& writer, int format) {
+  ASSIGN_OR_RETURN(const int64_t version, writer.QueryInteger("PRAGMA user_version"));
+  if (version >= format) return absl::OkStatus();
+  return writer.ExecuteScript(absl::StrCat("PRAGMA user_version = ", format));
 }
 
 }  // namespace genepool

@@ -5,11 +5,14 @@
 
 namespace genepool {
 
-// Sets up the writing connection and brings a new or older database to the present format.
+// Sets up the writing connection and gives a new database its tables.
 // A newer release's or another program's file is FAILED_PRECONDITION, and is left unchanged.
 absl::Status PrepareDatabase(SqliteConnection& writer);
 
 // Refuses the same files, and only reads.
 absl::Status CheckFormat(SqliteConnection& reader);
+
+// Within a transaction. A number that is as high already stays.
+absl::Status RaiseFormat(SqliteConnection& writer, int format);
 
 }  // namespace genepool

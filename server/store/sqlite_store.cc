@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "proto/format/status_macros.h"
-#include "server/mutex.h"
-#include "server/posix_file.h"
+#include "base/mutex.h"
+#include "base/posix_file.h"
+#include "base/status_macros.h"
 #include "server/store/group_sync.h"
 #include "server/store/record_checksum.h"
 #include "server/store/sqlite_connection.h"
@@ -59,7 +59,8 @@ class SqliteStore : public Store {
 
   absl::Status Commit(Transaction transaction) override {
     RETURN_IF_ERROR(log_sync_.status());
-    if (!transaction.changes.empty()) RETURN_IF_ERROR(Write(transaction));
+    if (!transaction.changes.empty() || transaction.format > kFirstFormat)
+      RETURN_IF_ERROR(Write(transaction));
     return transaction.sync ? log_sync_.Sync() : absl::OkStatus();
   }
 
@@ -104,6 +105,8 @@ class SqliteStore : public Store {
         writer.handle(), transaction.sync ? kLogPagesForSyncedCommit : kLogPagesForUnsyncedCommit);
     const auto write = [&](const auto& change) { return WriteChange(writer, change); };
     return writer.Transact([&] {
+      if (transaction.format > kFirstFormat)
+        RETURN_IF_ERROR(RaiseFormat(writer, transaction.format));
       for (const auto& change : transaction.changes) RETURN_IF_ERROR(std::visit(write, change));
       return absl::OkStatus();
     });

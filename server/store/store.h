@@ -48,12 +48,18 @@ struct EraseSession {
   int64_t session = 0;
 };
 
+// A store begins in the first format, and stays in it until a transaction needs a later one.
+inline constexpr int kFirstFormat = 1;
+inline constexpr int kNewestFormat = 2;
+
 // Changes that are applied in order, all or none.
 struct Transaction {
   std::vector<std::variant<PutRecord, EraseRecords, EraseSession>> changes;
   // Whether it must survive a power cut once Commit has returned. One that need not still
   // survives the end of the process, and is synced with the next one that must.
   bool sync = false;
+  // The format that a reader of these changes must know. The store's number rises to it with them.
+  int format = kFirstFormat;
 };
 
 // Where sessions are kept. Every method may block and may be called from many threads at once.

@@ -71,17 +71,15 @@ TEST_P(AsynchronousContract, SavingAndRestoringAtAnyMomentChangesNothing) {
   }
 }
 
-TEST_P(AsynchronousContract, StoredResultsAloneBringASearchUpToDate) {
+TEST_P(AsynchronousContract, StoredProposalsAndResultsLeadToTheSameState) {
   for (const int known : {0, 150}) {
     Fleet fleet = FleetOn(kDiscrete, 16);
     fleet.RunTo(known);
     const Checkpoint::Fields checkpoint = known > 0 ? fleet.search->Save() : Checkpoint::Fields();
     fleet.RunTo(420);
-    const v1::GenerationStats before = fleet.search->Statistics();
+    const Checkpoint::Fields before = fleet.search->Save();
     ASSERT_TRUE(fleet.Recover(checkpoint, known));
-    EXPECT_EQ(fleet.search->Statistics().generation(), before.generation());
-    EXPECT_EQ(fleet.search->Statistics().best_so_far(), before.best_so_far());
-    EXPECT_GT(fleet.population().size(), 0);
+    EXPECT_TRUE(fleet.search->Save() == before);
     fleet.RunTo(700);
     EXPECT_EQ(fleet.CountDistinctPoints(), 715);
   }
@@ -122,7 +120,7 @@ TEST_P(AsynchronousContract, StartPointsComeFirstEvenBeyondTheCount) {
   fleet.Fill();
   EXPECT_EQ(fleet.points, (Points{{2}, {3}}));
   EXPECT_EQ(fleet.search->known_results(), Matrix(1, 1, 7));
-  EXPECT_EQ(fleet.search->ProposeMore(1).first_id, 3);
+  EXPECT_EQ(fleet.search->Propose(1).first_id, 3);
   EXPECT_EQ(fleet.search->known_results().rows(), 0);
 }
 

@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "server/session/packing.h"
+#include "server/journal/packing.h"
 #include "server/session/session.h"
 #include "server/store/memory_store.h"
 #include "tests/core/driver.h"
@@ -28,15 +28,16 @@ class StoppedClock : public Clock {
   absl::Time Now() const override { return absl::UnixEpoch(); }
 };
 
-// A session with its store, and workers.
+// A session with its store, and workers. An ask computes the slow proposal that it waits for.
 class Served {
  public:
-  explicit Served(const v1::Spec& spec, Evaluator evaluate = Bowl)
-      : evaluate_(std::move(evaluate)) {
+  explicit Served(const v1::Spec& spec, Evaluator evaluate = Bowl, AlgorithmMaker make = nullptr)
+      : evaluate_(std::move(evaluate)), setup_{clock_, std::move(make)} {
     spdlog::set_level(spdlog::level::err);
     storage::Origin origin;
     *origin.mutable_spec() = spec;
-    session_ = Session::Create(Journal(store_, 1, true), clock_, origin, "").value();
+    session_ = Session::Create(Journal(store_, 1, true), setup_, origin, "").value();
+    Commit();
   }
 
   // Takes all that is ready and tells it in id order, or with `disorder` in random groups and
@@ -44,7 +45,7 @@ class Served {
   void Finish(Random* disorder = nullptr) {
     while (!session_->ended()) {
       std::vector<int64_t> ids = Ask();
-      ASSERT_FALSE(ids.empty());
+      ASSERT_TRUE(!ids.empty() || ended());
       if (disorder != nullptr) disorder->Shuffle(std::span(ids));
       for (std::span<int64_t> rest(ids); !rest.empty();) {
         const size_t count = disorder != nullptr ? 1 + disorder->Below(rest.size()) : rest.size();
@@ -62,19 +63,31 @@ class Served {
     ASSERT_TRUE(session_->Update(request).ok());
   }
 
-  void Restart() { session_ = Session::Load(Journal(store_, 1, true), clock_).value(); }
+  void Restart() {
+    const Journal journal(store_, 1, true);
+    session_ = Session::Load(journal, setup_, journal.ReadSession().value()).value();
+  }
 
   const Archive& front() const { return *session_->front(); }
   const std::map<int64_t, Numbers>& history() const { return history_; }
   const storage::Head& head() const { return session_->head(); }
   int64_t best_id() const { return session_->best().value().id(); }
 
- private:
-  std::vector<int64_t> Ask() {
+  bool ended() const { return session_->ended(); }
+  double best() const { return session_->best().value().result(0); }
+
+  std::vector<int64_t> Ask(int count = 0) {
     v1::AskRequest request;
+    request.set_count(count);
     request.set_packed(true);
     v1::AskResponse response;
-    EXPECT_TRUE(session_->Ask(request, kReplyBytes, response).ok());
+    while (!session_->Ask(request, kReplyBytes, response).value() &&
+           session_->pacing().proposing()) {
+      Commit();
+      session_->pacing().TakeProposalTask()();
+      session_->Tick();
+    }
+    Commit();
     std::vector<int64_t> ids(response.packed().ids().size() / sizeof(int64_t));
     Matrix values(std::ssize(ids), response.packed().width());
     Unpack(response.packed().ids(), std::span(ids));
@@ -95,12 +108,16 @@ class Served {
     v1::TellResponse response;
     EXPECT_TRUE(session_->Tell(request, response).ok());
     EXPECT_EQ(response.accepted(), ids.size());
-    EXPECT_TRUE(session_->Commit().ok());
+    Commit();
   }
+
+ private:
+  void Commit() { EXPECT_TRUE(session_->Commit().ok()); }
 
   Evaluator evaluate_;
   MemoryStore store_;
   StoppedClock clock_;
+  SessionSetup setup_;
   std::unique_ptr<Session> session_;
   std::map<int64_t, Numbers> history_;
 };

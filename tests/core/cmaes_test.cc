@@ -83,24 +83,24 @@ TEST(Cmaes, RestartsOnAFlatFunction) {
 TEST(Cmaes, ACheckpointWithANegativeScaleIsRefused) {
   const v1::Spec spec =
       Resolved("variables { name: 'n' size: 2 integer { min: 0 max: 9 } } algorithm { cmaes {} }");
-  const Checkpoint::Fields saved = Search::Create(spec).value()->Save();
-  EXPECT_TRUE(Search::Create(spec).value()->Restore(saved));
+  const Checkpoint::Fields saved = LockstepSearch(spec).Save();
+  EXPECT_TRUE(LockstepSearch(spec).Restore(saved));
   for (const char* name : {"runs.sigma", "cma.sigma", "cma.stretch", "cma.lengths"}) {
     Checkpoint::Fields fields = saved;
     const double negative = -1;
     std::memcpy(fields.at(name).data(), &negative, sizeof(negative));
-    EXPECT_FALSE(Search::Create(spec).value()->Restore(fields)) << name;
+    EXPECT_FALSE(LockstepSearch(spec).Restore(fields)) << name;
   }
 }
 
 TEST(Cmaes, ACheckpointWhosePopulationsDisagreeIsRefused) {
   const v1::Spec spec = Resolved(Reals(2) + "algorithm { cmaes {} }");
-  const std::unique_ptr<Search> search = Search::Create(spec).value();
+  const auto search = std::make_unique<LockstepSearch>(spec);
   search->Accept(Matrix(search->Propose().size(), 1));
   Checkpoint::Fields fields = search->Save();
-  EXPECT_TRUE(Search::Create(spec).value()->Restore(fields));
+  EXPECT_TRUE(LockstepSearch(spec).Restore(fields));
   ++fields.at("cma.population")[0];
-  EXPECT_FALSE(Search::Create(spec).value()->Restore(fields));
+  EXPECT_FALSE(LockstepSearch(spec).Restore(fields));
 }
 
 TEST(Cmaes, AMarginAboveAHalfPutsTheMeanOnTheBorder) {

@@ -10,7 +10,7 @@
 
 #include "core/operators/permutation.h"
 #include "core/resolve_spec.h"
-#include "core/search.h"
+#include "core/search/lockstep_search.h"
 #include "google/protobuf/text_format.h"
 
 // What the engine's tests share: specs from protobuf's text format, and a loop around a Search.
@@ -62,11 +62,36 @@ inline bool IsPointOf(const Space& space, ConstRow values) {
   return true;
 }
 
-struct Driver {
-  explicit Driver(const v1::Spec& resolved, Evaluator evaluator = Bowl)
-      : spec(resolved), evaluate(std::move(evaluator)), search(Search::Create(spec).value()) {}
-  explicit Driver(const std::string& text, Evaluator evaluator = Bowl)
-      : Driver(Resolved(text), std::move(evaluator)) {}
+// A search, with all the points that it has proposed and their results.
+template <typename SearchType>
+struct Trace {
+  explicit Trace(const v1::Spec& resolved, Evaluator evaluator = Bowl)
+      : spec(resolved),
+        evaluate(std::move(evaluator)),
+        search(std::make_unique<SearchType>(spec)) {}
+  explicit Trace(const std::string& text, Evaluator evaluator = Bowl)
+      : Trace(Resolved(text), std::move(evaluator)) {}
+
+  bool AllPointsAreAllowed() const {
+    return std::ranges::all_of(points, [&](const Numbers& x) { return IsPointOf(space(), x); });
+  }
+  size_t CountDistinctPoints() const {
+    Points sorted = points;
+    std::sort(sorted.begin(), sorted.end());
+    return std::unique(sorted.begin(), sorted.end()) - sorted.begin();
+  }
+  const Space& space() const { return search->problem().space; }
+  const Population& population() const { return search->algorithm().population(); }
+
+  v1::Spec spec;
+  Evaluator evaluate;
+  std::unique_ptr<SearchType> search;
+  Points points;
+  Points results;
+};
+
+struct Driver : Trace<LockstepSearch> {
+  using Trace::Trace;
 
   Progress Step() { return Answer(search->Propose()); }
 
@@ -93,30 +118,13 @@ struct Driver {
   // Goes on with a new search, made from a checkpoint and the history.
   bool SaveAndRestore() {
     Checkpoint::Fields fields = search->Save();
-    search = Search::Create(spec).value();
+    search = std::make_unique<LockstepSearch>(spec);
     if (!search->Restore(std::move(fields))) return false;
     for (size_t i = 0; search->remembers_points() && i < points.size(); ++i) {
       search->Remember(points[i], results[i]);
     }
     return true;
   }
-
-  bool AllPointsAreAllowed() const {
-    return std::ranges::all_of(points, [&](const Numbers& x) { return IsPointOf(space(), x); });
-  }
-  size_t CountDistinctPoints() const {
-    Points sorted = points;
-    std::sort(sorted.begin(), sorted.end());
-    return std::unique(sorted.begin(), sorted.end()) - sorted.begin();
-  }
-  const Space& space() const { return search->problem().space; }
-  const Population& population() const { return search->algorithm().population(); }
-
-  v1::Spec spec;
-  Evaluator evaluate;
-  std::unique_ptr<Search> search;
-  Points points;
-  Points results;
 };
 
 inline Points HistoryOf(const std::string& text, const Evaluator& evaluator = Bowl) {

@@ -1,4 +1,4 @@
-#include "core/search.h"
+#include "core/search/search.h"
 
 #include "tests/core/driver.h"
 
@@ -148,12 +148,12 @@ TEST(Statistics, RememberTheBestThatThePopulationHasLost) {
 }
 
 TEST(Restoring, RefusesACheckpointWithAFieldThatIsMissingOrCutShort) {
-  for (const char* algorithm : {"ga { encoding { messy {} } }", "de {}", "pso {}", "abc {}"}) {
+  for (const char* algorithm : {"ga { encoding { messy {} } }", "de {}", "pso {}", "abc {}", "cmaes { model: true }", "auto {}"}) {
     Driver driver(Reals(2) + "algorithm {" + algorithm + "} stop { generations: 1 }");
     driver.Finish();
     for (const auto& [name, bytes] : driver.search->Save()) {
       Checkpoint::Fields fields = driver.search->Save();
-      fields[name].pop_back();
+      fields[name].resize(bytes.empty() ? 1 : bytes.size() - 1);
       EXPECT_FALSE(Driver(driver.spec).search->Restore(fields)) << name;
       fields.erase(name);
       EXPECT_FALSE(Driver(driver.spec).search->Restore(fields)) << name;

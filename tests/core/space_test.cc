@@ -3,9 +3,9 @@
 #include <cfloat>
 #include <map>
 
+#include "core/search/statistics.h"
 #include "core/space/moves.h"
 #include "core/space/named_values.h"
-#include "core/statistics.h"
 #include "tests/core/driver.h"
 
 namespace genepool {

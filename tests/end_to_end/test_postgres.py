@@ -1,56 +1,21 @@
 """Servers that share a real PostgreSQL: whatever happens to one, the search is the same."""
 
-import itertools
-import shutil
 import signal
 import subprocess
-import tempfile
-from pathlib import Path
 
 import pytest
-from harness import DEADLINE, ROOT, Server, wait_for
+from harness import Server, wait_for
 from problems import BOWL, gated_bowl, solve, write_spec
+from scratch_postgres import PASSWORD, scratch_postgres
 from web import fetch
 
-PASSWORD = "open-sesame"
 EVALUATIONS = 200
-
-
-class Postgres:
-    def __init__(self, folder):
-        self._folder = folder
-        self._numbers = itertools.count()
-        self.start()
-
-    def start(self):
-        self._process = subprocess.Popen([ROOT / "tests/support/postgres.sh", self._folder])
-        wait_for(self._is_up, "PostgreSQL to start")
-
-    def _is_up(self):
-        assert self._process.poll() is None, (self._folder / "postgres.log").read_text()
-        return subprocess.run(["pg_isready", "-qd", self.url("postgres")]).returncode == 0
-
-    def crash(self):
-        self._process.send_signal(signal.SIGQUIT)
-        self._process.wait(DEADLINE)
-
-    def url(self, database):
-        return f"postgresql://tester:{PASSWORD}@/{database}?port=5432&host={self._folder}"
-
-    def new_database(self):
-        name = f"test{next(self._numbers)}"
-        subprocess.run(["createdb", "--maintenance-db", self.url("postgres"), name], check=True)
-        return self.url(name)
 
 
 @pytest.fixture(scope="module")
 def postgres():
-    # Not in pytest's folder, which is closed to the user that PostgreSQL runs as.
-    folder = Path(tempfile.mkdtemp(prefix="genepool-test-", dir="/tmp"))
-    running = Postgres(folder)
-    yield running
-    running.crash()
-    shutil.rmtree(folder)
+    with scratch_postgres() as running:
+        yield running
 
 
 def serve(box, url):

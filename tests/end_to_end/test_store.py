@@ -78,7 +78,7 @@ def test_a_damaged_session_is_reported_and_left_while_others_are_served(box, sto
 
 
 def test_a_store_from_a_newer_release_is_refused_unchanged(box, store):
-    query(store, "PRAGMA user_version = 2")
+    query(store, "PRAGMA user_version = 3")
     before = store.read_bytes()
     refusals = [
         box.spawn("genepool-server", "--listen", "127.0.0.1:0", "--data", "served").finish(1),
@@ -86,10 +86,40 @@ def test_a_store_from_a_newer_release_is_refused_unchanged(box, store):
         back_up(box, code=1),
     ]
     for refusal in refusals:
-        assert "format version 2" in refusal.err
+        assert "format version 3" in refusal.err
         assert "newer" in refusal.err
     assert store.read_bytes() == before
     assert not (box.folder / "copy.db").exists()
+
+
+def test_the_format_rises_when_results_are_stored_ahead_of_their_next_batch(box, store):
+    server = box.serve()
+    variables = [{"name": "x", "real": {"min": 0, "max": 1}, "size": 20}]
+    spec = {"variables": variables, "algorithm": {"cmaes": {"model": True}}}
+    with genepool.connect(server.address) as client:
+        session = client.create(spec, name="modelled")
+        batch = session.ask()
+        assert query(store, "PRAGMA user_version") == [(1,)]
+        session.tell(batch, batch.x[:, 0])
+        assert query(store, "PRAGMA user_version") == [(2,)]
+    server.process.kill()
+    with genepool.connect(box.serve().address) as client:
+        assert client.session("modelled").ask(timeout=0).ids[0] == len(batch) + 1
+
+
+def test_sessions_that_no_longer_fit_can_be_deleted(box):
+    server = box.serve()
+    with genepool.connect(server.address) as client:
+        for name in ("a", "b"):
+            wide = [{"name": "x", "real": {"min": 0, "max": 1}, "size": 1000}]
+            client.create({"variables": wide, "algorithm": {"de": {"population": 1000}}}, name=name)
+    stop(server)
+    server = box.serve("served", "--max-memory", "16MiB")
+    assert "--max-memory" in box.run("status", "a", code=1).err
+    box.run("delete", "a")
+    with genepool.connect(server.address) as client:
+        client.delete("b")
+        assert client.sessions() == []
 
 
 def test_a_backup_of_a_live_store_restores_and_goes_on(box):

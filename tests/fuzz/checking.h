@@ -6,7 +6,7 @@
 #include <iostream>
 
 #include "absl/status/status.h"
-#include "proto/format/utf8.h"
+#include "format/utf8.h"
 
 namespace genepool::fuzz {
 

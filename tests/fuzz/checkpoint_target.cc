@@ -23,13 +23,13 @@ constexpr std::array<int64_t, 9> kOddIntegers = {
 struct SavedSearch {
   v1::Spec spec;
   Checkpoint::Fields fields;
-  History history;
+  Evaluated history;
 };
 
 SavedSearch SaveAt(const std::string& text, int age) {
   const v1::Spec spec = ResolveText(text);
-  const std::unique_ptr<Search> search = Search::Create(spec).value();
-  const History history = RunBatches(*search, age);
+  const std::unique_ptr<Search> search = SearchFor(spec);
+  const Evaluated history = RunBatches(*search, age);
   return {spec, search->Save(), history};
 }
 
@@ -95,7 +95,7 @@ bool RunCheckpoint(absl::string_view input) {
   Checkpoint::Fields fields = saved.fields;
   while (!input.empty()) TakeEdit(input, fields);
 
-  const std::unique_ptr<Search> search = Search::Create(saved.spec).value();
+  const std::unique_ptr<Search> search = SearchFor(saved.spec);
   // Recovery, too, holds the checkpoint against the history.
   if (!search->Restore(fields) || search->next_id() != saved.history.points.rows() + 1)
     return false;

@@ -95,6 +95,11 @@ v1::Spec ResolveText(absl::string_view text) {
   return *spec;
 }
 
+std::unique_ptr<Search> SearchFor(const v1::Spec& spec) {
+  if (spec.asynchronous()) return std::make_unique<AsynchronousSearch>(spec);
+  return std::make_unique<LockstepSearch>(spec);
+}
+
 Matrix Evaluate(const Search& search, const Proposal& proposal) {
   Matrix results(proposal.size(), search.problem().criteria.width());
   for (int row = 0; row < proposal.size(); ++row) {
@@ -107,11 +112,13 @@ Matrix Evaluate(const Search& search, const Proposal& proposal) {
   return results;
 }
 
-History RunBatches(Search& search, int batches) {
+Evaluated RunBatches(Search& search, int batches) {
   const Problem& problem = search.problem();
-  History history(problem);
+  Evaluated history(problem);
+  auto* const lockstep = dynamic_cast<LockstepSearch*>(&search);
+  auto* const asynchronous = dynamic_cast<AsynchronousSearch*>(&search);
   for (int batch = 0; batch < batches; ++batch) {
-    const Proposal& proposal = problem.asynchronous ? search.ProposeMore(4) : search.Propose();
+    const Proposal& proposal = lockstep != nullptr ? lockstep->Propose() : asynchronous->Propose(4);
     const Matrix results = Evaluate(search, proposal);
     for (int row = 0; row < proposal.size(); ++row) {
       CheckCandidate(problem.space, proposal.values[row]);
@@ -121,9 +128,9 @@ History RunBatches(Search& search, int batches) {
     const auto report = [&](Progress progress) {
       if (progress == Progress::kGenerationEnded) search.Statistics();
     };
-    if (!problem.asynchronous) report(search.Accept(results));
-    for (int row = proposal.size() - 1; problem.asynchronous && row >= 0; --row) {
-      report(search.Absorb(proposal.first_id + row, proposal.values[row], results[row]));
+    if (lockstep != nullptr) report(lockstep->Accept(results));
+    for (int row = proposal.size() - 1; asynchronous != nullptr && row >= 0; --row) {
+      report(asynchronous->Absorb(proposal.first_id + row, proposal.values[row], results[row]));
     }
   }
   Promise(problem.space.CanRead(history.points), "what was proposed can be loaded again");

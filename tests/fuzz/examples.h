@@ -3,7 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "core/search.h"
+#include "core/search/asynchronous_search.h"
+#include "core/search/lockstep_search.h"
 
 // Valid material for the targets to start from.
 namespace genepool::fuzz {
@@ -19,11 +20,13 @@ const v1::Spec& MixedSpec();
 
 v1::Spec ResolveText(absl::string_view text);
 
+std::unique_ptr<Search> SearchFor(const v1::Spec& spec);
+
 // Results for a proposal, some of them failures or infeasible.
 Matrix Evaluate(const Search& search, const Proposal& proposal);
 
-struct History {
-  explicit History(const Problem& problem)
+struct Evaluated {
+  explicit Evaluated(const Problem& problem)
       : points(0, problem.space.columns()), results(0, problem.criteria.width()) {}
 
   Matrix points;
@@ -31,6 +34,6 @@ struct History {
 };
 
 // Runs the search as a session would, and checks what it proposes.
-History RunBatches(Search& search, int batches);
+Evaluated RunBatches(Search& search, int batches);
 
 }  // namespace genepool::fuzz

@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "core/space/named_values.h"
-#include "server/session/journal.h"
-#include "server/session/packing.h"
+#include "server/journal/journal.h"
+#include "server/journal/packing.h"
+#include "server/session/messages.h"
 #include "server/session/told_results.h"
-#include "server/session/wire.h"
 #include "server/store/memory_store.h"
 #include "tests/fuzz/checking.h"
 #include "tests/fuzz/examples.h"
@@ -60,7 +60,7 @@ struct StoredBatch {
     return true;
   }
 
-  std::unique_ptr<Search> search = Search::Create(MixedSpec()).value();
+  std::unique_ptr<LockstepSearch> search = std::make_unique<LockstepSearch>(MixedSpec());
   CandidateBatch batch{search->Propose(), search->problem().criteria.width()};
   MemoryStore store;
   Journal journal{store, 1, /*durable=*/true};

@@ -47,9 +47,8 @@ bool RunSpec(absl::string_view text) {
           "resolving a resolved spec changes nothing", again.status().message());
 
   if (!HasOnlySmallCounts(parsed->spec)) return true;
-  const auto search = Search::Create(*spec);
-  Promise(search.ok(), "a resolved spec can be searched", search.status().message());
-  if ((*search)->problem().space.columns() <= 12) RunBatches(**search, 2);
+  const std::unique_ptr<Search> search = SearchFor(*spec);
+  if (search->problem().space.columns() <= 12) RunBatches(*search, 2);
   return true;
 }
 

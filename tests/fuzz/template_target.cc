@@ -11,7 +11,7 @@ namespace genepool::fuzz {
 namespace {
 
 v1::Candidate MixedCandidate() {
-  const std::unique_ptr<Search> search = Search::Create(MixedSpec()).value();
+  const std::unique_ptr<LockstepSearch> search = std::make_unique<LockstepSearch>(MixedSpec());
   v1::Candidate candidate;
   WriteParams(search->problem().space, search->Propose().values[0], *candidate.mutable_params());
   return candidate;

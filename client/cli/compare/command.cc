@@ -10,12 +10,12 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
 #include "client/cli/compare/page.h"
 #include "client/cli/compare/plan.h"
 #include "client/cli/compare/results.h"
 #include "client/cli/compare/runs.h"
-#include "client/cli/console.h"
-#include "proto/format/status_macros.h"
+#include "client/cli/terminal/console.h"
 
 namespace genepool::cli {
 namespace {

@@ -3,8 +3,8 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/substitute.h"
+#include "base/sha256.h"
 #include "client/cli/compare/chart.h"
-#include "client/cli/compare/digest.h"
 
 namespace genepool::cli::compare {
 namespace {
@@ -102,7 +102,7 @@ std::string ComparisonPage(const Comparison& comparison) {
   if (!comparison.pairings.empty()) {
     body += TableSection("Rank tests", PairingCaption(comparison), PairingRows(comparison));
   }
-  return absl::Substitute(kPageFrame, absl::Base64Escape(Digest(kPageStyle)), kPageStyle, body);
+  return absl::Substitute(kPageFrame, absl::Base64Escape(Sha256(kPageStyle)), kPageStyle, body);
 }
 
 }  // namespace genepool::cli::compare

@@ -7,15 +7,15 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "client/cli/access.h"
-#include "client/cli/compare/digest.h"
-#include "client/cli/console.h"
-#include "client/cli/creation.h"
+#include "base/sha256.h"
+#include "base/status_macros.h"
+#include "client/cli/session/access.h"
+#include "client/cli/session/creation.h"
+#include "client/cli/terminal/console.h"
+#include "format/enum_name.h"
+#include "format/utf8.h"
 #include "google/protobuf/io/coded_stream.h"
 #include "google/protobuf/io/zero_copy_stream_impl_lite.h"
-#include "proto/format/enum_name.h"
-#include "proto/format/status_macros.h"
-#include "proto/format/utf8.h"
 
 namespace genepool::cli::compare {
 namespace {
@@ -39,7 +39,7 @@ std::string RunDigest(v1::Spec spec, const std::string& fingerprint) {
     coded.SetSerializationDeterministic(true);
     spec.SerializeToCodedStream(&coded);
   }
-  return absl::BytesToHexString(Digest(bytes + fingerprint).substr(0, kDigestBytes));
+  return absl::BytesToHexString(Sha256(bytes + fingerprint).substr(0, kDigestBytes));
 }
 
 absl::Status Validate(const Client& client, const Arguments& arguments, Contender& contender) {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "client/cli/arguments.h"
+#include "client/cli/session/arguments.h"
 #include "genepool/client.h"
 
 namespace genepool::cli::compare {

@@ -6,7 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "proto/format/json.h"
+#include "format/json.h"
 
 namespace genepool::cli::compare {
 namespace {

@@ -9,7 +9,7 @@
 #include "client/cli/compare/plan.h"
 #include "client/cli/compare/runs.h"
 #include "client/cli/compare/statistics.h"
-#include "client/cli/text.h"
+#include "client/cli/terminal/text.h"
 
 namespace genepool::cli::compare {
 

@@ -8,13 +8,13 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
-#include "client/cli/access.h"
-#include "client/cli/commands.h"
-#include "client/cli/console.h"
-#include "client/cli/signals.h"
-#include "client/cli/summary.h"
-#include "client/cli/text.h"
-#include "proto/format/status_macros.h"
+#include "base/status_macros.h"
+#include "client/cli/session/access.h"
+#include "client/cli/session/evaluation.h"
+#include "client/cli/terminal/console.h"
+#include "client/cli/terminal/signals.h"
+#include "client/cli/terminal/summary.h"
+#include "client/cli/terminal/text.h"
 
 namespace genepool::cli::compare {
 namespace {

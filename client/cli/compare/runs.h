@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "client/cli/arguments.h"
 #include "client/cli/compare/plan.h"
 #include "client/cli/compare/standing.h"
+#include "client/cli/session/arguments.h"
 
 namespace genepool::cli::compare {
 

@@ -10,7 +10,7 @@
 #include "absl/strings/strip.h"
 #include "client/cli/program/excerpt.h"
 #include "client/cli/program/json_line.h"
-#include "proto/format/number.h"
+#include "format/number.h"
 
 namespace genepool {
 namespace {

@@ -17,7 +17,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "proto/format/status_macros.h"
+#include "base/status_macros.h"
 
 namespace genepool {
 namespace {
@@ -30,13 +30,13 @@ absl::Duration SteadyNow() {
   return absl::FromChrono(std::chrono::steady_clock::now().time_since_epoch());
 }
 
-int BytesInPipe(const OwnedDescriptor& pipe) {
+int BytesInPipe(const OwnedFd& pipe) {
   int count = 0;
-  return pipe.is_open() && ioctl(pipe.get(), FIONREAD, &count) == 0 ? count : 0;
+  return pipe.valid() && ioctl(pipe.get(), FIONREAD, &count) == 0 ? count : 0;
 }
 
 // Reads once from a pipe that is ready, and closes it at its end.
-size_t ReadPipe(OwnedDescriptor& pipe, absl::FunctionRef<void(absl::string_view)> take) {
+size_t ReadPipe(OwnedFd& pipe, absl::FunctionRef<void(absl::string_view)> take) {
   std::array<char, size_t{64} << 10> buffer;  // NOLINT(*-member-init): read() fills it.
   const ssize_t count = TEMP_FAILURE_RETRY(read(pipe.get(), buffer.data(), buffer.size()));
   if (count <= 0) {
@@ -48,8 +48,8 @@ size_t ReadPipe(OwnedDescriptor& pipe, absl::FunctionRef<void(absl::string_view)
 }
 
 // Reads what the pipe holds now, and no more: a daemon may keep it open for good.
-void DrainPipe(OwnedDescriptor& pipe, absl::FunctionRef<void(absl::string_view)> take) {
-  for (ssize_t left = BytesInPipe(pipe); left > 0 && pipe.is_open();) {
+void DrainPipe(OwnedFd& pipe, absl::FunctionRef<void(absl::string_view)> take) {
+  for (ssize_t left = BytesInPipe(pipe); left > 0 && pipe.valid();) {
     left -= static_cast<ssize_t>(ReadPipe(pipe, take));
   }
 }
@@ -64,13 +64,13 @@ absl::StatusOr<std::unique_ptr<Child>> Child::Start(const Invocation& invocation
       return absl::FailedPreconditionError(
           absl::StrCat("cannot make a pipe: ", std::generic_category().message(errno)));
     }
-    *pipe = {OwnedDescriptor(ends[0]), OwnedDescriptor(ends[1])};
+    *pipe = {OwnedFd(ends[0]), OwnedFd(ends[1])};
   }
   ASSIGN_OR_RETURN(child->pid_,
                    SpawnProcess(invocation, {child->input_.read.get(), child->output_.write.get(),
                                              child->error_.write.get()}));
   child->KillGroupWithThisProcess();
-  child->exit_watch_ = OwnedDescriptor(static_cast<int>(syscall(SYS_pidfd_open, child->pid_, 0)));
+  child->exit_watch_ = OwnedFd(static_cast<int>(syscall(SYS_pidfd_open, child->pid_, 0)));
   child->output_.write.Close();
   child->error_.write.Close();
   fcntl(child->input_.write.get(), F_SETFL, O_NONBLOCK);
@@ -138,7 +138,7 @@ Child::Readiness Child::Step(absl::Duration timeout, int interrupt, OutputSink s
                                     {exit_watch_.get(), POLLIN},
                                     {interrupt, POLLIN}}};
   const auto& [input, output, error, exit_watch, interruption] = watched;
-  const absl::Duration longest = exit_watch_.is_open() ? absl::Hours(24) : kExitCheckInterval;
+  const absl::Duration longest = exit_watch_.valid() ? absl::Hours(24) : kExitCheckInterval;
   const timespec limit = absl::ToTimespec(std::clamp(timeout, absl::ZeroDuration(), longest));
   ppoll(watched.data(), watched.size(), &limit, nullptr);
 
@@ -150,7 +150,7 @@ Child::Readiness Child::Step(absl::Duration timeout, int interrupt, OutputSink s
   if (error.revents != 0) {
     ReadPipe(error_.read, [this](absl::string_view bytes) { error_tail_.Append(bytes); });
   }
-  ready.exited = exit_watch_.is_open() ? exit_watch.revents != 0 : HasExited();
+  ready.exited = exit_watch_.valid() ? exit_watch.revents != 0 : HasExited();
   ready.interrupted = interruption.revents != 0;
   return ready;
 }
@@ -167,7 +167,7 @@ void Child::Terminate() {
   const absl::Duration deadline = SteadyNow() + kGrace;
   // A wrapper script ends at once; the open pipes show that what it started is still tidying up.
   bool exited = false;
-  while ((!exited || output_.read.is_open() || error_.read.is_open()) && SteadyNow() < deadline) {
+  while ((!exited || output_.read.valid() || error_.read.valid()) && SteadyNow() < deadline) {
     exited = Step(deadline - SteadyNow(), /*interrupt=*/-1, discard).exited;
     if (exited) exit_watch_.Close();
   }

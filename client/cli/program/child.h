@@ -9,7 +9,7 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "absl/time/time.h"
-#include "client/cli/program/descriptor.h"
+#include "base/posix_file.h"
 #include "client/cli/program/excerpt.h"
 #include "client/cli/program/spawn.h"
 
@@ -51,8 +51,8 @@ class Child {
 
  private:
   struct Pipe {
-    OwnedDescriptor read;
-    OwnedDescriptor write;
+    OwnedFd read;
+    OwnedFd write;
   };
   struct Readiness {
     bool answered = false;
@@ -70,7 +70,7 @@ class Child {
 
   pid_t pid_ = 0;
   int wait_status_ = 0;
-  OwnedDescriptor exit_watch_;
+  OwnedFd exit_watch_;
   // We keep the read end too, so that writing never raises SIGPIPE.
   Pipe input_;
   Pipe output_;

@@ -3,7 +3,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
-#include "proto/format/utf8.h"
+#include "format/utf8.h"
 
 namespace genepool {
 namespace {

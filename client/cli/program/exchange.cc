@@ -5,7 +5,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/cli/program/excerpt.h"
-#include "proto/format/duration.h"
+#include "format/duration.h"
 
 namespace genepool {
 namespace {

@@ -12,9 +12,9 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "client/cli/program/descriptor.h"
+#include "base/posix_file.h"
+#include "base/status_macros.h"
 #include "client/cli/program/spawn.h"
-#include "proto/format/status_macros.h"
 
 namespace genepool {
 namespace {
@@ -42,8 +42,8 @@ absl::Status Unwritable(const fs::path& path, const std::error_code& error) {
 std::error_code WriteNewFile(const fs::path& path, absl::string_view bytes, fs::perms mode) {
   const auto pause = MayBeRun(mode) ? PauseSpawning() : std::unique_lock<std::shared_mutex>();
   unlink(path.c_str());  // A persistent program's folder holds the file of the candidate before.
-  const OwnedDescriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600));
-  if (!file.is_open()) return LastError();
+  const OwnedFd file(open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600));
+  if (!file.valid()) return LastError();
   while (!bytes.empty()) {
     const ssize_t count = TEMP_FAILURE_RETRY(write(file.get(), bytes.data(), bytes.size()));
     if (count < 0) return LastError();

@@ -8,9 +8,9 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
 #include "client/cli/program/excerpt.h"
 #include "client/cli/program/spawn.h"
-#include "proto/format/status_macros.h"
 
 namespace genepool {
 namespace {

@@ -8,12 +8,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
+#include "base/posix_file.h"
+#include "base/status_macros.h"
 #include "client/cli/program/answer.h"
-#include "client/cli/program/descriptor.h"
 #include "client/cli/program/exchange.h"
 #include "client/cli/program/launcher.h"
 #include "client/cli/program/spawn.h"
-#include "proto/format/status_macros.h"
 
 namespace genepool {
 namespace {
@@ -55,7 +55,7 @@ class IdleInstances {
 
 class SpawnedProgram final : public Program {
  public:
-  SpawnedProgram(ProgramOptions options, Launcher launcher, OwnedDescriptor interrupt)
+  SpawnedProgram(ProgramOptions options, Launcher launcher, OwnedFd interrupt)
       : options_(std::move(options)),
         launcher_(std::move(launcher)),
         interrupt_(std::move(interrupt)) {}
@@ -130,7 +130,7 @@ class SpawnedProgram final : public Program {
   const ProgramOptions options_;
   const Launcher launcher_;
   // Never read, so that once written it wakes every waiting job.
-  const OwnedDescriptor interrupt_;
+  const OwnedFd interrupt_;
   std::atomic<bool> interrupted_ = false;
   AnswerNames names_;
   size_t objective_count_ = 0;
@@ -149,8 +149,8 @@ absl::StatusOr<std::unique_ptr<Program>> Program::Load(ProgramOptions options) {
   }
   ASSIGN_OR_RETURN(Launcher launcher, Launcher::Load(options));
   PrepareForChildren();
-  OwnedDescriptor interrupt(eventfd(0, EFD_CLOEXEC));
-  if (!interrupt.is_open()) return absl::InvalidArgumentError("too many files are open");
+  OwnedFd interrupt(eventfd(0, EFD_CLOEXEC));
+  if (!interrupt.valid()) return absl::InvalidArgumentError("too many files are open");
   return std::make_unique<SpawnedProgram>(std::move(options), std::move(launcher),
                                           std::move(interrupt));
 }

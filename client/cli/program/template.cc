@@ -10,8 +10,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/program/excerpt.h"
-#include "proto/format/number.h"
-#include "proto/format/suggestion.h"
+#include "format/number.h"
+#include "format/suggestion.h"
 
 namespace genepool {
 namespace {

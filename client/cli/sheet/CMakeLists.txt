@@ -3,4 +3,4 @@ genepool_library(genepool_sheet
   SOURCES blank_sheet.cc cell_text.cc cell_values.cc check.cc csv_reader.cc json_reader.cc
           layout.cc number_forms.cc results.cc sheet.cc start_points.cc
   PUBLIC genepool_proto absl::status absl::statusor absl::strings
-  PRIVATE genepool_json nlohmann_json::nlohmann_json PkgConfig::xxhash)
+  PRIVATE genepool_format nlohmann_json::nlohmann_json PkgConfig::xxhash)

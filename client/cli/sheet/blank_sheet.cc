@@ -3,8 +3,8 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/sheet/check.h"
 #include "client/cli/sheet/layout.h"
-#include "proto/format/csv.h"
-#include "proto/format/json.h"
+#include "format/csv.h"
+#include "format/json.h"
 
 namespace genepool::sheet {
 namespace {

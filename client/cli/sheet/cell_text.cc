@@ -6,8 +6,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
-#include "proto/format/printable.h"
-#include "proto/format/utf8.h"
+#include "format/printable.h"
+#include "format/utf8.h"
 
 namespace genepool::sheet {
 namespace {

@@ -6,11 +6,11 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "base/status_macros.h"
 #include "client/cli/sheet/cell_text.h"
 #include "client/cli/sheet/number_forms.h"
-#include "proto/format/printable.h"
-#include "proto/format/status_macros.h"
-#include "proto/format/suggestion.h"
+#include "format/printable.h"
+#include "format/suggestion.h"
 
 namespace genepool::sheet {
 namespace {

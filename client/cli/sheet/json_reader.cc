@@ -3,10 +3,10 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "base/status_macros.h"
 #include "client/cli/sheet/cell_text.h"
 #include "client/cli/sheet/readers.h"
 #include "nlohmann/json.hpp"
-#include "proto/format/status_macros.h"
 
 namespace genepool::sheet {
 namespace {

@@ -11,7 +11,7 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "client/cli/sheet/cell_text.h"
-#include "proto/format/number.h"
+#include "format/number.h"
 
 namespace genepool::sheet {
 namespace {

@@ -6,12 +6,12 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
 #include "client/cli/sheet/cell_text.h"
 #include "client/cli/sheet/cell_values.h"
 #include "client/cli/sheet/check.h"
 #include "client/cli/sheet/number_forms.h"
-#include "proto/format/number.h"
-#include "proto/format/status_macros.h"
+#include "format/number.h"
 
 namespace genepool::sheet {
 namespace {

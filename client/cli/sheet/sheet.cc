@@ -7,10 +7,10 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
+#include "base/status_macros.h"
 #include "client/cli/sheet/cell_text.h"
 #include "client/cli/sheet/readers.h"
-#include "proto/format/status_macros.h"
-#include "proto/format/text_decoding.h"
+#include "format/text_decoding.h"
 
 namespace genepool::sheet {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstdlib>
 
 #include "absl/strings/str_split.h"
-#include "client/cli/commands.h"
+#include "client/cli/commands/commands.h"
 #include "gmock/gmock.h"
 
 namespace genepool::cli {

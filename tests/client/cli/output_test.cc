@@ -2,15 +2,15 @@
 #include <cmath>
 #include <random>
 
-#include "client/cli/progress.h"
-#include "client/cli/summary.h"
-#include "client/cli/text.h"
+#include "client/cli/terminal/progress.h"
+#include "client/cli/terminal/summary.h"
+#include "client/cli/terminal/text.h"
+#include "format/csv.h"
+#include "format/json.h"
+#include "format/utf8.h"
 #include "gmock/gmock.h"
 #include "google/protobuf/text_format.h"
 #include "nlohmann/json.hpp"
-#include "proto/format/csv.h"
-#include "proto/format/json.h"
-#include "proto/format/utf8.h"
 
 namespace genepool::cli {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <csignal>
 
-#include "server/posix_file.h"
+#include "base/posix_file.h"
 
 namespace genepool {
 namespace {

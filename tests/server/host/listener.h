@@ -7,7 +7,7 @@
 
 #include <string>
 
-#include "server/posix_file.h"
+#include "base/posix_file.h"
 
 namespace genepool {
 

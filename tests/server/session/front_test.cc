@@ -1,4 +1,4 @@
-#include "server/session/journal.h"
+#include "server/journal/journal.h"
 #include "tests/server/session/harness.h"
 
 namespace genepool::harness {

@@ -10,8 +10,9 @@
 #include <string>
 #include <vector>
 
-#include "proto/format/duration.h"
-#include "server/session/session_manager.h"
+#include "format/duration.h"
+#include "server/runtime/directory.h"
+#include "server/service/session_manager.h"
 #include "server/store/memory_store.h"
 
 namespace genepool::harness {
@@ -22,6 +23,19 @@ class FakeScheduler : public Scheduler {
   absl::Time Now() const override { return now_; }
   void Post(Task task) override { tasks_.push_back(std::move(task)); }
   void PostAt(absl::Time time, Task task) override { timers_.emplace(time, std::move(task)); }
+  void PostInBackground(Task task) override {
+    holding_background_ ? held_.push_back(std::move(task)) : Post(std::move(task));
+  }
+
+  // From now on background tasks take as long as the test likes.
+  void HoldBackground() { holding_background_ = true; }
+  // Returns how many there were.
+  size_t FinishBackground() {
+    const std::vector<Task> held = std::exchange(held_, {});
+    for (const Task& task : held) Post(task);
+    Run();
+    return held.size();
+  }
 
   void Run(absl::Duration span = absl::ZeroDuration()) {
     const absl::Time end = now_ + span;
@@ -40,11 +54,14 @@ class FakeScheduler : public Scheduler {
   void DropAll() {
     tasks_.clear();
     timers_.clear();
+    held_.clear();
   }
 
  private:
   absl::Time now_ = absl::FromUnixSeconds(1'700'000'000);
   std::deque<Task> tasks_;
+  bool holding_background_ = false;
+  std::vector<Task> held_;
   std::multimap<absl::Time, Task> timers_;
 };
 
@@ -54,6 +71,7 @@ class FaultyStore : public Store {
   absl::Status Commit(Transaction transaction) override {
     if (throwing) throw std::bad_alloc();
     if (failing) return absl::UnavailableError("the disk is full");
+    format = std::max(format, transaction.format);
     unsynced_.push_back(transaction);
     if (transaction.sync) {
       ++syncs;
@@ -80,6 +98,7 @@ class FaultyStore : public Store {
   bool failing = false;
   bool throwing = false;
   int syncs = 0;
+  int format = kFirstFormat;
 
  private:
   std::unique_ptr<MemoryStore> records_ = std::make_unique<MemoryStore>();
@@ -124,7 +143,9 @@ class Service {
   // As after a crash.
   void Restart() {
     scheduler.DropAll();
-    manager = *SessionManager::Open(store, scheduler, limits);
+    directory = std::make_unique<Directory>(store, scheduler, limits, make_algorithm);
+    manager = std::make_unique<SessionManager>(*directory);
+    EXPECT_TRUE(directory->TakeOver([] { return true; }).ok());
   }
 
   template <typename Result, typename Request, typename Response>
@@ -248,6 +269,8 @@ class Service {
   ServerLimits limits;
   FaultyStore store;
   FakeScheduler scheduler;
+  AlgorithmMaker make_algorithm;
+  std::unique_ptr<Directory> directory;
   std::unique_ptr<SessionManager> manager;
   std::string uid;
 

@@ -1,8 +1,8 @@
 #include <future>
 #include <latch>
 
-#include "server/session/journal.h"
-#include "server/session/thread_pool.h"
+#include "server/journal/journal.h"
+#include "server/runtime/thread_pool.h"
 #include "tests/server/session/harness.h"
 
 namespace genepool::harness {

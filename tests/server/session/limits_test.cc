@@ -9,7 +9,9 @@ namespace {
 constexpr absl::StatusCode kPastLimit = absl::StatusCode::kResourceExhausted;
 constexpr int64_t kMebibyte = 1 << 20;
 
-int64_t MemoryInUse(const Service& service) { return service.manager->capacity()->memory_in_use(); }
+int64_t MemoryInUse(const Service& service) {
+  return service.directory->capacity()->memory_in_use();
+}
 
 // It reserves about 13 MiB.
 std::string WideSpec(absl::string_view more = "") {
@@ -58,7 +60,7 @@ TEST(LimitsTest, SessionsAreCountedAndStoredOnesAreKept) {
   EXPECT_TRUE(service.Create(Sphere("")).ok());
 }
 
-TEST(LimitsTest, OnlyAsksThatWaitTakeAPlace) {
+TEST(LimitsTest, OnlyAsksThatWaitTakeASlot) {
   Service service({.waiting = 1});
   ASSERT_TRUE(service.Create(Sphere("")).ok());
   const v1::AskResponse all = service.Ask();

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "absl/strings/str_cat.h"
-#include "server/session/methods.h"
+#include "server/service/methods.h"
 #include "tests/server/session/harness.h"
 
 namespace genepool::harness {

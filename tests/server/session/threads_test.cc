@@ -4,11 +4,14 @@
 
 #include <atomic>
 #include <future>
+#include <latch>
 #include <thread>
 
-#include "server/session/session_manager.h"
-#include "server/session/thread_pool.h"
+#include "server/runtime/directory.h"
+#include "server/runtime/thread_pool.h"
+#include "server/service/session_manager.h"
 #include "server/store/sqlite_store.h"
+#include "tests/core/hooked_algorithm.h"
 #include "tests/server/scratch_folder.h"
 
 // ThreadSanitizer cannot see the spin lock inside this library, which is not instrumented.
@@ -27,9 +30,11 @@ class SessionThreads : public testing::Test {
 
   void Start() {
     if (pool_) pool_->Stop();
-    manager_.reset();
+    directory_.reset();
     pool_ = std::make_unique<ThreadPool>();
-    manager_ = SessionManager::Open(*store_, *pool_).value();
+    directory_ = std::make_unique<Directory>(*store_, *pool_, ServerLimits(), hooks_.Maker());
+    manager_ = std::make_unique<SessionManager>(*directory_);
+    EXPECT_TRUE(directory_->TakeOver([] { return true; }).ok());
   }
 
   // Waits for the answer. With `cancel` it gives up at once, which races with the answer.
@@ -121,7 +126,9 @@ class SessionThreads : public testing::Test {
 
   ScratchFolder folder_;
   std::unique_ptr<Store> store_ = OpenSqliteStore(folder_ / "store.db").value();
+  AlgorithmHooks hooks_;
   std::unique_ptr<ThreadPool> pool_;
+  std::unique_ptr<Directory> directory_;
   std::unique_ptr<SessionManager> manager_;
   std::atomic<int> told_ = 0;
 };
@@ -145,6 +152,40 @@ TEST_F(SessionThreads, ManyWorkersOfSeveralSessionsSpendEachBudgetExactly) {
   for (const char* name : {"disk1", "disk2", "memory1", "memory2"}) {
     EXPECT_EQ(Evaluations(name), 60);
   }
+}
+
+TEST_F(SessionThreads, SlowProposalsRunBesideTellsAndReads) {
+  hooks_.slow = true;
+  std::vector<std::jthread> threads;
+  for (const std::string mode : {"false", "true"}) {
+    ASSERT_TRUE(Create(mode, "stop: {evaluations: 120}\nasynchronous: " + mode).ok());
+    threads.emplace_back([this, mode] { Observe(mode); });
+    for (int worker = 0; worker < 4; ++worker) threads.emplace_back([this, mode] { Work(mode); });
+  }
+  threads.clear();
+  EXPECT_EQ(Evaluations("false"), 120);
+  EXPECT_EQ(Evaluations("true"), 120);
+}
+
+TEST_F(SessionThreads, AListingDoesNotWaitForASessionInALongTurn) {
+  std::latch accepting(1);
+  std::latch may_go_on(1);
+  hooks_.before_accept = [&] {
+    accepting.count_down();
+    may_go_on.wait();
+  };
+  ASSERT_TRUE(Create("busy", "stop: {generations: 0}").ok());
+  ASSERT_TRUE(Create("calm", "").ok());
+  std::jthread worker([this] { Work("busy"); });
+  accepting.wait();
+  const auto listed = Call(&SessionManager::ListSessions, {});
+  may_go_on.count_down();
+  worker.join();
+  ASSERT_EQ(listed.value().sessions_size(), 2);
+  EXPECT_EQ(listed->sessions(0).name(), "busy");
+  EXPECT_EQ(listed->sessions(0).state(), v1::STATE_RUNNING);
+  EXPECT_EQ(listed->sessions(0).algorithm(), "de");
+  EXPECT_EQ(Evaluations("busy"), 6);
 }
 
 TEST_F(SessionThreads, DeletingASessionInUseAnswersEveryCall) {
@@ -171,7 +212,7 @@ TEST_F(SessionThreads, ShuttingDownUnderLoadKeepsWhatWasAcknowledged) {
   threads.emplace_back([this] { Observe("s"); });
   for (int worker = 0; worker < 12; ++worker) threads.emplace_back([this] { Work("s"); });
   AwaitResults(40);
-  manager_->Shutdown(ShutdownCause::kSignal);
+  directory_->Shutdown(ShutdownCause::kSignal);
   threads.clear();
   Start();
   EXPECT_EQ(Evaluations("s"), told_);

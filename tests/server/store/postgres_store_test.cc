@@ -1,6 +1,8 @@
 // What the PostgreSQL store does beyond the contract of every store.
 #include <gmock/gmock.h>
 
+#include <thread>
+
 #include "tests/server/store/test_database.h"
 
 namespace genepool {
@@ -86,6 +88,24 @@ TEST_F(PostgresStoreTest, ADamagedRecordIsDataLoss) {
   ASSERT_EQ(Put(0), absl::OkStatus());
   database_.Sql("UPDATE genepool.records SET data = 'date'");
   ExpectError(store_->Read({1, 1}, 0, 0, 1).status(), absl::StatusCode::kDataLoss, "checksum");
+}
+
+TEST_F(PostgresStoreTest, TheFormatRisesWithTheTransactionThatNeedsItOrNotAtAll) {
+  const auto put_new = [&](int64_t position) {
+    return store_->Commit({.changes = {PutRecord{{1, 1}, {position, "new"}}}, .format = 2});
+  };
+  database_.Sql("ALTER TABLE genepool.records ADD CHECK (position <> 1)");
+  EXPECT_FALSE(put_new(1).ok());
+  EXPECT_EQ(database_.Sql("SELECT format FROM genepool.state"), 1);
+  std::vector<std::jthread> writers;
+  for (int i = 2; i < 10; ++i) {
+    writers.emplace_back([&, i] { EXPECT_EQ(i % 2 == 0 ? put_new(i) : Put(i), absl::OkStatus()); });
+  }
+  writers.clear();
+  store_.reset();
+  store_ = database_.Lead();
+  EXPECT_EQ(database_.Sql("SELECT format FROM genepool.state"), 2);
+  EXPECT_EQ(Count(), 8);
 }
 
 TEST_F(PostgresStoreTest, ANewerFormatAndAForeignSchemaAreRefusedUnchanged) {

@@ -151,8 +151,29 @@ TEST_F(SqliteStoreTest, NoticesARecordUnderAnotherKey) {
 
 TEST_F(SqliteStoreTest, RefusesANewerFormat) {
   store_.reset();
-  RunSql("PRAGMA user_version = 2");
-  ExpectRefusedUnchanged("format version 2");
+  RunSql("PRAGMA user_version = 3");
+  ExpectRefusedUnchanged("format version 3");
+}
+
+TEST_F(SqliteStoreTest, TheFormatRisesWithTheTransactionThatNeedsItOrNotAtAll) {
+  const auto format = [&] {
+    return SqliteConnection::Open(file_, SqliteConnection::Access::kRead)
+        .value()
+        ->QueryInteger("PRAGMA user_version")
+        .value();
+  };
+  ASSERT_EQ(Put(0, "a"), absl::OkStatus());
+  RunSql(
+      "CREATE TRIGGER t BEFORE INSERT ON records WHEN new.position = 1 BEGIN SELECT raise(ABORT, "
+      "'no'); END");
+  EXPECT_FALSE(store_->Commit({.changes = {PutRecord{{1, 1}, {1, "b"}}}, .format = 2}).ok());
+  EXPECT_EQ(format(), 1);
+  EXPECT_TRUE(store_->Commit({.changes = {PutRecord{{1, 1}, {2, "b"}}}, .format = 2}).ok());
+  store_ = nullptr;
+  store_ = OpenSqliteStore(file_).value();
+  ASSERT_EQ(Put(3, "c"), absl::OkStatus());
+  EXPECT_EQ(format(), 2);
+  EXPECT_EQ(Count(), 3);
 }
 
 TEST_F(SqliteStoreTest, RefusesOtherProgramsFiles) {

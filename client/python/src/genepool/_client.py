@@ -19,6 +19,7 @@ from genepool._calls.steps import (
     Failures,
     Metadata,
     create_session,
+    delete_session,
     list_sessions,
     open_session,
 )
@@ -121,6 +122,10 @@ class Client:
     def sessions(self) -> list[Status]:
         """Lists the server's sessions by name."""
         return self._run(list_sessions())
+
+    def delete(self, name: str) -> None:
+        """Deletes a session with its history, even one that the server cannot open."""
+        self._run(delete_session(name))
 
     def call(self, method: str, request: Message) -> Any:
         """Makes any unary RPC, such as "GetSession", with the messages of `genepool.v1`."""

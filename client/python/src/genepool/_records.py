@@ -109,6 +109,7 @@ class Status:
     front_size: int | None
     hypervolume: float | None
     reference: dict[str, float] | None
+    needs_newer_server: bool = False  # In a listing; `warnings` says why.
 
 
 @dataclass(frozen=True, eq=False)
@@ -214,6 +215,7 @@ def read_status(message: session_pb2.Session, layout: Layout | None = None) -> S
         front_size=front.size if message.HasField("front") else None,
         hypervolume=front.hypervolume if front.HasField("hypervolume") else None,
         reference=_in_spec_order(front.reference, layout) or None,
+        needs_newer_server=message.needs_newer_server,
     )
 
 

@@ -21,6 +21,7 @@ from genepool._calls.steps import (
     Failures,
     Metadata,
     create_session,
+    delete_session,
     list_sessions,
     open_session,
 )
@@ -94,6 +95,10 @@ class Client:
     async def sessions(self) -> list[Status]:
         """Lists the server's sessions by name."""
         return await self._transport.run(list_sessions())
+
+    async def delete(self, name: str) -> None:
+        """Deletes a session with its history, even one that the server cannot open."""
+        await self._transport.run(delete_session(name))
 
     async def call(self, method: str, request: Message) -> Any:
         """Makes any unary RPC, with the messages of `genepool.v1`."""

@@ -8,9 +8,9 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/program/excerpt.h"
+#include "format/number.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
-#include "proto/format/number.h"
 
 namespace genepool {
 namespace {

@@ -49,7 +49,7 @@ TEST_F(ProcessTest, AProgramThatCannotStartFailsNoCandidate) {
 }
 
 TEST_F(ProcessTest, LeaksNoDescriptorOrSignalSetting) {
-  const OwnedDescriptor inheritable(fcntl(STDERR_FILENO, F_DUPFD, 77));
+  const OwnedFd inheritable(fcntl(STDERR_FILENO, F_DUPFD, 77));
   EXPECT_EQ(Outcome({.command = Shell("ls /proc/self/fd | wc -l")}), "4");  // With that of ls.
 
   sigset_t blocked;

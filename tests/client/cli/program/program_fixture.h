@@ -10,12 +10,12 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
-#include "client/cli/program/descriptor.h"
+#include "base/posix_file.h"
 #include "client/cli/program/program.h"
 #include "client/cli/program/scratch_folder.h"
+#include "format/number.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
-#include "proto/format/number.h"
 
 namespace genepool {
 
@@ -25,7 +25,7 @@ class LifeSign {
  public:
   LifeSign() {
     mkfifo("alive", 0600);
-    pipe_ = OwnedDescriptor(open("alive", O_RDONLY | O_NONBLOCK | O_CLOEXEC));
+    pipe_ = OwnedFd(open("alive", O_RDONLY | O_NONBLOCK | O_CLOEXEC));
   }
   bool AwaitStart() const { return Await(POLLIN); }
   bool AwaitEnd() const { return Await(POLLHUP); }
@@ -36,7 +36,7 @@ class LifeSign {
     return poll(&watched, 1, 30'000) == 1 && (watched.revents & event) != 0;
   }
 
-  OwnedDescriptor pipe_;
+  OwnedFd pipe_;
 };
 
 // Runs real programs, from a fresh folder, for a spec with a variable x and an objective cost.

@@ -54,6 +54,10 @@ def open_session(name: str) -> Steps[session_pb2.Session]:
     return session
 
 
+def delete_session(name: str) -> Steps[None]:
+    yield "DeleteSession", pb.DeleteSessionRequest(session=name)
+
+
 def list_sessions() -> Steps[list[Status]]:
     pages = yield from _fetch_pages("ListSessions", pb.ListSessionsRequest())
     return [read_status(session) for page in pages for session in page.sessions]

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/checkpoint.h"
+#include "core/population.h"
+#include "core/problem.h"
+
+namespace genepool {
+
+// What a search knows: its evaluations, failed ones too, and the points that are still out.
+//
+// It holds capacity() evaluations at most. When it is full it drops a quarter, and keeps the best,
+// the latest and an even share of the others.
+class History {
+ public:
+  // `problem` must outlive it.
+  explicit History(const Problem& problem);
+
+  // For a problem with this many variables, objectives and constraints.
+  static int CapacityFor(int64_t width);
+
+  // In the order in which they came.
+  const Population& known() const { return known_; }
+  // For each of those its objectives and constraints, in the user's signs. A failure has a NaN.
+  const Matrix& results() const { return results_; }
+  // How many evaluations it was given, with those that it has dropped.
+  int64_t count() const { return count_; }
+  // The genes of the candidates that have no result yet; the latest capacity() of them.
+  const Matrix& pending() const { return pending_; }
+  int capacity() const { return capacity_; }
+
+  void AddPending(int64_t id, ConstRow values);
+  void RemovePending(int64_t id);
+  void Add(int64_t id, ConstRow values, ConstRow result);
+
+  void Persist(Checkpoint& checkpoint);
+
+ private:
+  void Encode(ConstRow values, Row genes) const;
+  void Thin();
+
+  const Problem& problem_;
+  int capacity_;
+  int64_t count_ = 0;
+  Population known_;
+  Matrix results_;
+  std::vector<int64_t> pending_ids_;
+  Matrix pending_;
+};
+
+}  // namespace genepool

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "core/algorithms/algorithm.h"
+#include "core/checkpoint.h"
+#include "core/pareto/archive.h"
+#include "core/problem.h"
+#include "core/search/history.h"
+#include "core/search/standing.h"
+#include "core/search/visited.h"
+
+namespace genepool {
+
+// The points of a batch that are new, which become candidates with consecutive ids.
+struct Proposal {
+  int64_t batch = 0;
+  int64_t generation = 0;
+  int64_t first_id = 1;
+  Matrix values;
+  std::vector<int32_t> rows;  // Where each stands in the algorithm's batch.
+  // Of an asynchronous search: the ids that it absorbed since the proposal before, in that order.
+  std::optional<std::vector<int64_t>> absorbed;
+
+  int size() const { return static_cast<int>(rows.size()); }
+};
+
+// Null stands for the registry's. Tests bring algorithms of their own.
+using AlgorithmMaker =
+    std::function<std::unique_ptr<Algorithm>(const Problem&, const v1::Algorithm&)>;
+
+// Runs an algorithm on a problem, in values and results where the algorithm has genes and costs.
+// It adds start points, spares repeated points their evaluation, and follows the progress that the
+// stop rules ask about. LockstepSearch and AsynchronousSearch drive it.
+//
+// While one thread proposes, another may use problem() and archive(), and nothing else.
+class Search {
+ public:
+  Search(const Search&) = delete;
+  Search& operator=(const Search&) = delete;
+  virtual ~Search() = default;
+
+  const Problem& problem() const { return problem_; }
+  const Algorithm& algorithm() const { return *algorithm_; }
+  // The best front of the results that it has taken; null with one objective.
+  const Archive* archive() const { return archive_ ? &*archive_ : nullptr; }
+
+  const Proposal& proposal() const { return proposal_; }
+  // The results that start points bring along, for the first points of batch 0.
+  const Matrix& known_results() const { return known_results_; }
+  // What the algorithm had to do against its options for this batch; usually empty.
+  absl::string_view warning() const { return batch_.warning; }
+
+  Standing standing() const;
+  int64_t batches() const { return standing_.batches; }
+  int64_t complete_generations() const { return standing_.generations; }
+  int64_t next_id() const { return standing_.next_id; }
+  v1::StopReason MetRule(const v1::Stop& stop) const {
+    return standing().MetRule(problem_.criteria, stop);
+  }
+  // Of the generation that has just ended, all but the count of evaluations.
+  v1::GenerationStats Statistics() const;
+
+  // In lockstep, between batches only. After a failed Restore the search must be thrown away.
+  Checkpoint::Fields Save();
+  bool Restore(Checkpoint::Fields fields);
+  // A checkpoint leaves out the points seen. If they matter, hand back every candidate before
+  // next_id(), in id order. Only lockstep needs their results.
+  bool remembers_points() const { return visited_.has_value(); }
+  virtual void Remember(ConstRow values, ConstRow result) = 0;
+
+ protected:
+  // `spec` must be resolved and have a seed.
+  Search(const v1::Spec& spec, const AlgorithmMaker& make);
+
+  virtual void Persist(Checkpoint& checkpoint);
+  void OpenProposal();
+  int64_t NextFreeId() const { return proposal_.first_id + proposal_.size(); }
+  void CopyStart(int start, Row values) const;
+  // Puts stored points in the place of the proposal's.
+  void Substitute(const Proposal& stored);
+  void NoteResult(int64_t id, ConstRow values, ConstRow result);
+
+  Problem problem_;
+  uint64_t seed_;
+  std::unique_ptr<Algorithm> algorithm_;
+  Standing standing_;
+  std::optional<Archive> archive_;
+  std::optional<History> history_;
+  std::optional<Visited> visited_;
+  Batch batch_;
+  Proposal proposal_;
+  Matrix known_results_;
+};
+
+}  // namespace genepool

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "genepool/v1/optimizer.pb.h"
+#include "server/session/session.h"
+
+namespace genepool {
+
+void Describe(const Session& session, v1::SessionView view, v1::Session& out);
+
+// The part of a description that takes nothing but the head.
+void DescribeHead(const storage::Head& head, v1::Session& out);
+
+}  // namespace genepool

@@ -1,0 +1,220 @@
+#include "server/session/ledger.h"
+
+#include <spdlog/spdlog.h>
+
+#include <cmath>
+#include <set>
+
+#include "absl/strings/str_cat.h"
+#include "core/limits.h"
+#include "format/duration.h"
+#include "server/session/messages.h"
+#include "server/session/random_id.h"
+
+namespace genepool {
+namespace {
+
+v1::Outcome OutcomeOfRepeat(const CandidateBatch& batch, int64_t id, ConstRow result) {
+  return SameResult(batch.View(id).result, result) ? v1::OUTCOME_DUPLICATE : v1::OUTCOME_CONFLICT;
+}
+
+}  // namespace
+
+int JobsOf(const v1::AskRequest& request) {
+  return std::clamp(request.jobs(), 1, request.count() > 0 ? request.count() : limits::kPopulation);
+}
+
+absl::Status Ledger::Load(std::span<const int64_t> open_batches) {
+  ASSIGN_OR_RETURN(best_, data_.journal.ReadSingle<storage::Evaluation>(RecordKind::kBest));
+  for (const int64_t first_id : open_batches) {
+    ASSIGN_OR_RETURN(CandidateBatch batch, data_.journal.ReadBatch(data_.problem, first_id));
+    open_.Add(std::move(batch));
+  }
+  return leases_.Load(open_, data_.Now());
+}
+
+void Ledger::Flush() {
+  for (const int64_t id : unwritten_) data_.journal.PutCandidates(open_.Of(id).proposal());
+  unwritten_.clear();
+}
+
+bool Ledger::budget_spent() const {
+  const storage::Head& head = data_.head();
+  return head.stop().has_evaluations() && head.evaluations() >= head.stop().evaluations();
+}
+
+int64_t Ledger::last_id_in_budget() const {
+  const storage::Head& head = data_.head();
+  return head.stop().has_evaluations() ? head.known() + head.stop().evaluations() : kLastPosition;
+}
+
+Ids Ledger::Open(const Proposal& proposal, const Matrix& known) {
+  leases_.Open(open_.Add(CandidateBatch(proposal, data_.problem.criteria.width())));
+  unwritten_.push_back(proposal.first_id);
+  Ids ids;
+  if (known.rows() == 0) return ids;
+  data_.EditHead().set_known(known.rows());
+  const absl::Time now = data_.Now();
+  for (int64_t row = 0; row < known.rows(); ++row) {
+    TakeResult(ids.emplace_back(row + 1), known[row], nullptr, now);
+  }
+  StoreResults(ids);
+  return ids;
+}
+
+void Ledger::Close(const CandidateBatch& batch) {
+  Flush();
+  leases_.Close(batch);
+  open_.Remove(batch);
+}
+
+void Ledger::CloseAll() {
+  Flush();
+  open_ = {};
+  EndLeases();
+}
+
+const Lease* Ledger::Grant(const v1::AskRequest& request, int64_t count) {
+  const v1::Workers& workers = data_.head().workers();
+  if (leases_.candidates_ready() == 0 && !workers.backups()) return nullptr;
+  const Lease terms{.id = request.request_id().empty() ? RandomId() : request.request_id(),
+                    .jobs = JobsOf(request),
+                    .length = FromProto(request.has_lease() ? request.lease() : workers.lease())};
+  const absl::Time now = data_.Now();
+  const Lease* lease = leases_.Grant(terms, count, last_id_in_budget(), now);
+  if (lease != nullptr || !workers.backups()) return lease;
+  // A copy that had to queue at its worker would be no help.
+  lease = leases_.GrantBackup(terms, std::min<int64_t>(count, terms.jobs), now);
+  if (lease == nullptr) return nullptr;
+  data_.EditHead().set_backups(data_.head().backups() + std::ssize(lease->candidates));
+  return lease;
+}
+
+bool Ledger::IsLate(int64_t id) const {
+  return id > 0 && id <= data_.head().last_accepted_id() && open_.Find(id) == nullptr;
+}
+
+bool Ledger::HasLateResults(const ToldResults& told) const {
+  return std::ranges::any_of(told.ids, [this](int64_t id) { return IsLate(id); });
+}
+
+absl::StatusOr<Ids> Ledger::Tell(const ToldResults& told, v1::TellResponse& response) {
+  response.mutable_outcomes()->Resize(static_cast<int>(told.ids.size()), v1::OUTCOME_UNKNOWN);
+  RETURN_IF_ERROR(JudgeLateResults(told, response));
+
+  const absl::Time now = data_.Now();
+  Ids accepted;
+  for (int i = 0; i < told.ids.size(); ++i) {
+    const int64_t id = told.ids[i];
+    const CandidateBatch* batch = open_.Find(id);
+    if (batch == nullptr || id > data_.head().offered()) continue;
+    if (batch->HasResult(id)) {
+      response.set_outcomes(i, OutcomeOfRepeat(*batch, id, told.values[i]));
+      continue;
+    }
+    TakeResult(id, told.values[i], told.NoteAt(i), now);
+    accepted.push_back(id);
+    response.set_outcomes(i, v1::OUTCOME_ACCEPTED);
+  }
+  response.set_accepted(static_cast<int>(accepted.size()));
+  StoreResults(accepted);
+  return accepted;
+}
+
+absl::Status Ledger::JudgeLateResults(const ToldResults& told, v1::TellResponse& response) const {
+  std::vector<int> late;
+  for (int i = 0; i < told.ids.size(); ++i) {
+    if (IsLate(told.ids[i])) late.push_back(i);
+  }
+  std::ranges::sort(late, {}, [&](int i) { return std::pair(told.ids[i], i); });
+  BatchReader batches(data_.journal, data_.problem);
+  for (const int i : late) {
+    ASSIGN_OR_RETURN(const CandidateBatch* batch, batches.BatchOf(told.ids[i]));
+    response.set_outcomes(i, OutcomeOfRepeat(*batch, told.ids[i], told.values[i]));
+  }
+  return absl::OkStatus();
+}
+
+Ids Ledger::Expire() {
+  const absl::Time now = data_.Now();
+  const int attempts = data_.head().workers().attempts();
+  auto [expiries, given_up] = leases_.Expire(now, attempts);
+  if (expiries > 0) data_.EditHead().set_expiries(data_.head().expiries() + expiries);
+  if (given_up.empty()) return {};
+  storage::Note note;
+  note.set_failure(absl::StrCat("no worker gave a result: its lease expired ", attempts, " times"));
+  const std::vector<double> unknown(data_.problem.criteria.width(), NAN);
+  for (const int64_t id : given_up) TakeResult(id, unknown, &note, now);
+  StoreResults(given_up);
+  spdlog::warn("session {}: {} candidates are out of attempts", data_.head().name(),
+               given_up.size());
+  return given_up;
+}
+
+void Ledger::TakeBack(std::span<const int64_t> failures) {
+  std::set<int64_t> batches;
+  for (const int64_t id : failures) {
+    open_.Of(id).ClearResult(id);
+    leases_.Reopen(id);
+    batches.insert(open_.Of(id).first_id());
+  }
+  storage::Head& head = data_.EditHead();
+  head.set_evaluations(head.evaluations() - std::ssize(failures));
+  head.set_failed(head.failed() - std::ssize(failures));
+  data_.journal.Erase(RecordKind::kFailure, head.failed() + 1);
+  for (const int64_t first_id : batches) data_.journal.RewriteResults(open_.Of(first_id));
+}
+
+void Ledger::TakeResult(int64_t id, ConstRow result, const storage::Note* note, absl::Time now) {
+  open_.Of(id).SetResult(id, result, note);
+  leases_.Settle(id, now);
+  storage::Head& head = data_.EditHead();
+  if (id <= head.known()) return;
+  head.set_evaluations(head.evaluations() + 1);
+  if (IsFailure(result)) head.set_failed(head.failed() + 1);
+}
+
+void Ledger::StoreResults(std::span<const int64_t> ids) {
+  for (std::span rest = ids; !rest.empty();) {
+    const CandidateBatch& batch = open_.Of(rest.front());
+    const auto end = std::ranges::find_if(rest, [&](int64_t id) { return !batch.Contains(id); });
+    data_.journal.PutResults(batch, {rest.begin(), end});
+    rest = {end, rest.end()};
+  }
+  KeepLatestFailures(ids);
+  UpdateBest(ids);
+}
+
+// Each is at the position of its number among the session's failures.
+void Ledger::KeepLatestFailures(std::span<const int64_t> ids) {
+  constexpr int64_t kKept = 20;
+  const int64_t last_dropped = std::max<int64_t>(0, data_.head().failed() - kKept);
+  int64_t number = data_.head().failed();
+  for (auto id = ids.rbegin(); id != ids.rend() && number > last_dropped; ++id) {
+    if (!Failed(*id)) continue;
+    storage::Evaluation record;
+    record.set_id(*id);
+    record.mutable_note()->set_failure(FailureMessage(data_.problem.criteria, View(*id)));
+    data_.journal.Put(RecordKind::kFailure, number--, record);
+  }
+  if (number < data_.head().failed()) data_.journal.Erase(RecordKind::kFailure, 0, last_dropped);
+}
+
+void Ledger::UpdateBest(std::span<const int64_t> ids) {
+  // The lower id wins a tie, so the best does not depend on the order of results.
+  Score best_score = best_ ? data_.problem.criteria.Judge(ViewOf(*best_).result) : Score();
+  const int64_t former_id = best_ ? best_->id() : 0;
+  int64_t best_id = former_id;
+  for (const int64_t id : ids) {
+    const Score score = data_.problem.criteria.Judge(View(id).result);
+    if (score < best_score || (score == best_score && id < best_id)) {
+      best_score = score;
+      best_id = id;
+    }
+  }
+  if (best_id == former_id) return;
+  best_ = CopyOf(View(best_id));
+  data_.journal.Put(RecordKind::kBest, 0, *best_);
+}
+
+}  // namespace genepool

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+
+#include "core/problem.h"
+#include "genepool/v1/optimizer.pb.h"
+#include "server/session/leases.h"
+
+// Candidates and evaluations as the protocol's messages.
+namespace genepool {
+
+// How many candidates fit in `bytes`; one at least.
+int64_t CandidatesThatFit(const Space& space, bool packed, int64_t bytes);
+
+// With up to `most` of its candidates that are still open.
+void WriteLease(const Space& space, const OpenBatches& open, const Lease& lease, int64_t most,
+                bool packed, v1::AskResponse& response);
+
+void WriteEvaluation(const Problem& problem, const EvaluationView& evaluation, v1::Evaluation& out);
+
+// Adds a row. Returns the bytes that it takes.
+int64_t AppendEvaluation(const Problem& problem, const EvaluationView& evaluation,
+                         v1::PackedEvaluations& out);
+
+// The evaluation must be a failure.
+std::string FailureMessage(const Criteria& criteria, const EvaluationView& evaluation);
+
+}  // namespace genepool

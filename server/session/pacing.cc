@@ -1,0 +1,103 @@
+#include "server/session/pacing.h"
+
+#include <spdlog/spdlog.h>
+
+namespace genepool {
+
+std::unique_ptr<Pacing> Pacing::For(SessionData& data, Ledger& ledger) {
+  return (data.origin.spec().asynchronous() ? MakeAsynchronousPacing : MakeLockstepPacing)(data,
+                                                                                           ledger);
+}
+
+// Only the search has an asynchronous front.
+bool Pacing::LoadsSearchAtOnce(const v1::Spec& spec) {
+  return spec.asynchronous() && spec.objectives_size() > 1;
+}
+
+absl::Status Pacing::LoadSearch() {
+  if (search_ != nullptr) return absl::OkStatus();
+  absl::Status status = Recover();
+  if (!status.ok()) search_.reset();
+  return status;
+}
+
+absl::Status Pacing::Recover() {
+  search_ = MakeSearch();
+  Ids unabsorbed;
+  ASSIGN_OR_RETURN(const bool usable, checkpointer_.Restore(*search_, unabsorbed));
+  if (!usable) {
+    spdlog::warn("session {}: its checkpoint is unusable; replaying its history",
+                 data_.head().name());
+    search_ = MakeSearch();
+  }
+  if (search_->batches() < data_.head().batches()) checkpointer_.MakeDue();
+  return Replay(unabsorbed);
+}
+
+bool Pacing::StartProposal(std::function<void()> propose) {
+  // The first batch needs no model, and a new session shows the results that came with it.
+  if (search_->batches() == 0 || !search_->algorithm().proposes_slowly()) {
+    const absl::Time start = data_.Now();
+    propose();
+    NoteProposal(data_.Now() - start);
+    return true;
+  }
+  // Release 1 would wait for ever for a batch that nobody is proposing.
+  data_.journal.RequireFormat2();
+  slow_ = std::make_shared<SlowProposal>();
+  slow_->standing = search_->standing();
+  slow_->member_ids = search_->algorithm().population().ids;
+  slow_->propose = std::move(propose);
+  task_taken_ = false;
+  return false;
+}
+
+std::function<void()> Pacing::TakeProposalTask() {
+  if (slow_ == nullptr || std::exchange(task_taken_, true)) return nullptr;
+  return [slow = slow_, kept_alive = search_, &clock = data_.setup.clock] {
+    const absl::Time start = clock.Now();
+    try {
+      slow->propose();
+    } catch (...) {
+      slow->exception = std::current_exception();
+    }
+    slow->time = clock.Now() - start;
+    slow->done = true;
+  };
+}
+
+bool Pacing::CollectProposal() {
+  if (slow_ == nullptr || !slow_->done) return false;
+  if (slow_->exception) std::rethrow_exception(slow_->exception);
+  NoteProposal(std::exchange(slow_, nullptr)->time);
+  return true;
+}
+
+void Pacing::NoteProposal(absl::Duration time) {
+  checkpointer_.Count(static_cast<int64_t>(search_->proposal().values.cells().size_bytes()), time);
+  const std::string warning(search_->warning());
+  if (!warning.empty() && std::ranges::count(data_.head().warnings(), warning) == 0) {
+    spdlog::warn("session {}: {}", data_.head().name(), warning);
+    data_.EditHead().add_warnings(warning);
+  }
+  EndProposal();
+}
+
+void Pacing::WriteGeneration() {
+  storage::Head& head = data_.EditHead();
+  v1::GenerationStats stats = search_->Statistics();
+  stats.set_generation(head.generations());
+  stats.set_evaluations(head.evaluations());
+  data_.journal.Put(RecordKind::kGeneration, head.generations(), stats);
+  head.set_generations(head.generations() + 1);
+}
+
+std::span<const int64_t> Pacing::member_ids() const {
+  return slow_ ? slow_->member_ids : search_->algorithm().population().ids;
+}
+
+std::string Pacing::Chromosome(int member) const {
+  return slow_ ? "" : search_->algorithm().Chromosome(member);
+}
+
+}  // namespace genepool

@@ -1,0 +1,115 @@
+#pragma once
+
+#include <atomic>
+#include <exception>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "core/search/search.h"
+#include "server/session/checkpointer.h"
+#include "server/session/ledger.h"
+
+namespace genepool {
+
+// Passes results from the ledger to the search, and candidates back. It is the one place that knows
+// lockstep from asynchronous.
+//
+// A slow proposal is not computed here. It becomes a task for any thread, and until it is collected
+// the search belongs to that task.
+class Pacing {
+ public:
+  static std::unique_ptr<Pacing> For(SessionData& data, Ledger& ledger);
+  // Whether Load has to recover the search.
+  static bool LoadsSearchAtOnce(const v1::Spec& spec);
+
+  Pacing(const Pacing&) = delete;
+  Pacing& operator=(const Pacing&) = delete;
+  virtual ~Pacing() = default;
+
+  // Fills the ledger from the journal.
+  virtual absl::Status Load() = 0;
+  // Recovers the search unless it has it: the last checkpoint, and the history since.
+  absl::Status LoadSearch();
+
+  // Of results that the ledger has just taken.
+  virtual void NoteResults(std::span<const int64_t> ids) = 0;
+  // The best front with every result so far; null with one objective.
+  virtual const Archive* front() const = 0;
+  // Changes whenever the population may have.
+  virtual int64_t population_version() const = 0;
+  // How many workers the open batch can fill; 0 if that is no limit.
+  virtual int batch_size() const { return 0; }
+
+  // Whether a slow proposal is under way.
+  bool proposing() const { return slow_ != nullptr; }
+  // The task that computes it, once; otherwise null. It may outlive the session.
+  std::function<void()> TakeProposalTask();
+  // True if that task has ended, and its candidates are now in the ledger. Throws what it threw.
+  bool CollectProposal();
+
+  // The rest need the search.
+
+  // How many candidates an ask gets that leaves their number open.
+  virtual int64_t usual_count() const { return kLastPosition; }
+  // Whether an ask that wants so many is short of candidates that a proposal can bring.
+  virtual bool Lacks(int64_t wanted) const = 0;
+  // True if it has proposed, false if there was no need or the proposal is slow.
+  virtual bool Propose(int64_t wanted) = 0;
+  // Gives the search the results that had to wait for each other.
+  virtual void AcceptCompleteBatch() {}
+
+  // Nothing while the stop rules on results are not to be applied.
+  virtual std::optional<Standing> StandingToJudge() const = 0;
+  // The first of the failures that mean that the evaluator is broken, if they do.
+  virtual std::optional<int64_t> BreakingFailure() const = 0;
+  // Offers those failures again.
+  virtual void RetryFailures() = 0;
+
+  // The evaluation of each member of the population; 0 for one that has none.
+  std::span<const int64_t> member_ids() const;
+  std::string Chromosome(int member) const;
+
+ protected:
+  Pacing(SessionData& data, Ledger& ledger) : data_(data), ledger_(ledger), checkpointer_(data) {}
+
+  virtual std::shared_ptr<Search> MakeSearch() const = 0;
+  // Brings the search from its checkpoint up to date. That lacked the results of `unabsorbed`.
+  virtual absl::Status Replay(const Ids& unabsorbed) = 0;
+  // Takes the search's proposal, whenever it was computed.
+  virtual void EndProposal() = 0;
+
+  // Runs `propose`, or makes a task of it. Returns whether it has ended.
+  bool StartProposal(std::function<void()> propose);
+  Standing standing() const { return slow_ ? slow_->standing : search_->standing(); }
+  void WriteGeneration();
+
+  SessionData& data_;
+  Ledger& ledger_;
+  Checkpointer checkpointer_;
+  std::shared_ptr<Search> search_;
+
+ private:
+  struct SlowProposal {
+    // What the session may ask of the search meanwhile.
+    Standing standing;
+    Ids member_ids;
+
+    std::function<void()> propose;
+    absl::Duration time;
+    std::exception_ptr exception;
+    std::atomic<bool> done = false;
+  };
+
+  absl::Status Recover();
+  void NoteProposal(absl::Duration time);
+
+  std::shared_ptr<SlowProposal> slow_;
+  bool task_taken_ = false;
+};
+
+std::unique_ptr<Pacing> MakeLockstepPacing(SessionData& data, Ledger& ledger);
+std::unique_ptr<Pacing> MakeAsynchronousPacing(SessionData& data, Ledger& ledger);
+
+}  // namespace genepool
