@@ -80,9 +80,9 @@ class CovarianceAdaptation : public Algorithm {
     }
   }
 
-  // Below that size a fit takes less than a commit does.
+  // Smaller fits take milliseconds, which is not worth moving release 1's sessions to format 2 for.
   bool proposes_slowly() const override {
-    return model_ && running_ && problem_.space.genes() >= 16;
+    return model_ && running_ && problem_.space.genes() > 30;
   }
 
   Progress Accept(Random& random, const Batch& batch) override {

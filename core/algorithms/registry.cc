@@ -71,6 +71,8 @@ std::unique_ptr<Algorithm> MakeAlgorithm(const Problem& problem, const v1::Algor
 }
 
 std::string DescribeAlgorithm(const v1::Algorithm& algorithm) {
+  // As one of a newer release looks.
+  if (algorithm.method_case() == v1::Algorithm::METHOD_NOT_SET) return "unknown";
   if (!algorithm.has_auto_()) return ChosenField(algorithm).name();
   const auto describe = [](std::string* out, const v1::Algorithm& stage) {
     *out += DescribeAlgorithm(stage);

@@ -1,5 +1,5 @@
 // The list of sessions.
-/* global byId, element, fill, formatNumber, formatCount, formatDate, progressShare, stateBadge */
+/* global byId, element, fill, formatNumber, formatCount, formatDate, progressShare, remark, stateBadge */
 /* exported showList, filterList */
 "use strict";
 
@@ -16,7 +16,7 @@ function sessionCells(session) {
   const share = progressShare(session);
   return [
     ["", element("a", { href }, session.session)],
-    ["", stateBadge(session.state)],
+    ["", session.needs_newer_server ? remark("needs a newer server") : stateBadge(session.state)],
     [
       "wide",
       share === null ? "no budget" : element("progress", { value: share, title: "Progress" }),

@@ -1,6 +1,6 @@
 // The parts of a session's view that are text: heading, progress, best, workers and failures.
 /* global byId, element, fill, formatNumber, formatExactly, formatCount, formatShare, formatDuration, formatDate, progressShare, progressNote, timeLeft, objectiveAxes, variableAxes, axisText, rankPoints */
-/* exported showSummary, stateBadge */
+/* exported remark, showSummary, stateBadge */
 "use strict";
 
 function stateBadge(state) {

@@ -43,7 +43,6 @@ SessionActor::SessionActor(const SharedResources& shared, int64_t key, bool dura
       setup_{shared.scheduler, shared.make_algorithm},
       capacity_(shared.capacity),
       totals_(shared.totals),
-      stored_(!make),
       make_(std::move(make)),
       residence_(Journal(store_, key, durable), capacity_, durable ? nullptr : &shared.memory,
                  key) {}
@@ -305,8 +304,8 @@ void SessionActor::Poll(std::function<absl::StatusOr<bool>(Session&)> Call::*ste
       ASSIGN_OR_RETURN(over, ((*call).*step)(*session()));
       // An ask may have made new candidates.
       if (over) room.reset();
-      // A watcher has the slot of its stream.
-      if (!over && call->await && !call->slot) {
+      // A watcher has the slot of its stream, and an ask past its time only awaits a proposal.
+      if (!over && call->await && !call->slot && call->wake > scheduler_.Now()) {
         ASSIGN_OR_RETURN(call->slot, capacity_->TakeWaitingSlot());
       }
       return absl::OkStatus();

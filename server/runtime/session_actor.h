@@ -76,8 +76,6 @@ class SessionActor : public Resident, public std::enable_shared_from_this<Sessio
 
   // Whether the session was deleted, or could not be made.
   bool gone() const { return gone_; }
-  // Whether it has been committed at all.
-  bool stored() const { return stored_; }
   // For those who cannot wait for a turn: when the present one began, and the session in the basic
   // view as it was about then. Each is empty if there is none.
   std::optional<absl::Time> busy_since() const;
@@ -131,7 +129,6 @@ class SessionActor : public Resident, public std::enable_shared_from_this<Sessio
   const SessionSetup setup_;
   const std::shared_ptr<Capacity> capacity_;
   const std::shared_ptr<Totals> totals_;
-  std::atomic<bool> stored_;
   std::atomic<bool> gone_ = false;
   std::atomic<int64_t> last_used_micros_ = 0;
 
@@ -144,6 +141,7 @@ class SessionActor : public Resident, public std::enable_shared_from_this<Sessio
 
   // Only turns touch these.
   Maker make_;
+  bool stored_ = !make_;
   Residence residence_;
   bool interrupted_ = false;
   absl::Time not_before_ = absl::InfinitePast();  // When to try a missed deadline again.

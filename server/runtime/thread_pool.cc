@@ -10,6 +10,9 @@
 namespace genepool {
 namespace {
 
+// Any lower, and a proposal would crawl on a machine whose cores the evaluations keep busy.
+constexpr int kBackgroundNiceness = 3;
+
 thread_local Scheduler::Task* kept_task = nullptr;
 thread_local bool in_background = false;
 
@@ -18,7 +21,7 @@ thread_local bool in_background = false;
 ThreadPool::ThreadPool()
     : calls_{.most_threads = std::max(32U, 2 * std::thread::hardware_concurrency()), .niceness = 0},
       background_{.most_threads = std::max(1U, std::thread::hardware_concurrency()),
-                  .niceness = 10} {
+                  .niceness = kBackgroundNiceness} {
   const MutexLock lock(mutex_);
   threads_.emplace_back([this] { RunTimers(); });
   StartThread(calls_);

@@ -13,12 +13,12 @@ namespace {
 constexpr absl::string_view kListTokenPrefix = "after:";
 constexpr absl::Duration kLongTurn = absl::Milliseconds(50);
 
-// What can be told of a session that this server cannot load.
-void DescribeUnloaded(const Journal& records, const absl::Status& cause, v1::Session& out) {
+// What can be told of a session without loading it.
+void DescribeStored(const Journal& records, v1::Session& out) {
   const auto head = records.ReadSingle<storage::Head>(RecordKind::kHead).value_or(std::nullopt);
-  if (head) DescribeHead(*head, out);
-  out.add_warnings(std::string(cause.message()));
-  out.set_needs_newer_server(absl::IsFailedPrecondition(cause));
+  const auto origin =
+      records.ReadSingle<storage::Origin>(RecordKind::kOrigin).value_or(std::nullopt);
+  if (head && origin) DescribeRecords(*origin, *head, out);
 }
 
 // Visits one session after the other, so that a listing does not load them all at once.
@@ -63,6 +63,7 @@ class Listing : public std::enable_shared_from_this<Listing> {
 
     const Directory::Actor actor;
     v1::Session entry;
+    bool reprieved = false;
     std::atomic<bool> over = false;
   };
 
@@ -75,20 +76,27 @@ class Listing : public std::enable_shared_from_this<Listing> {
   }
 
   void GiveUp(const std::shared_ptr<Visit>& visit) {
-    const std::shared_ptr<const v1::Session> summary = visit->actor->summary();
-    // It is being loaded, and will have one soon.
-    if (summary == nullptr && visit->actor->stored()) {
-      return GiveUpAt(directory_.scheduler().Now() + kLongTurn, visit);
+    // The stored records lack the best, so a session that is being loaded gets a while longer.
+    if (visit->actor->summary() == nullptr && !std::exchange(visit->reprieved, true)) {
+      return GiveUpAt(directory_.scheduler().Now() + 10 * kLongTurn, visit);
     }
     if (visit->over.exchange(true)) return;
+    v1::Session entry;
+    if (const std::shared_ptr<const v1::Session> summary = visit->actor->summary()) {
+      entry = *summary;
+    } else {
+      DescribeStored(visit->actor->records(), entry);
+    }
     // One that is still being made or renamed does not have this name yet.
-    summary != nullptr && summary->name() == after_ ? Add(*summary) : VisitNext();
+    entry.name() == after_ ? Add(std::move(entry)) : VisitNext();
   }
 
   void TakeAnswer(Visit& visit, const absl::Status& read) {
     if (absl::IsNotFound(read) || (!read.ok() && visit.actor->gone())) return VisitNext();
     if (absl::IsResourceExhausted(read) || absl::IsFailedPrecondition(read)) {
-      DescribeUnloaded(visit.actor->records(), read, visit.entry);
+      DescribeStored(visit.actor->records(), visit.entry);
+      visit.entry.add_warnings(std::string(read.message()));
+      visit.entry.set_needs_newer_server(absl::IsFailedPrecondition(read));
     } else if (absl::IsDataLoss(read)) {
       visit.entry.set_state(v1::STATE_FAILED);
       visit.entry.set_failure(std::string(read.message()));

@@ -50,7 +50,7 @@ void AwaitCandidates(const v1::AskRequest& request, int64_t reply_bytes, const C
                 give_up = call.wake](Session& session) -> absl::StatusOr<bool> {
     ASSIGN_OR_RETURN(const bool answered, session.Ask(request, reply_bytes, response));
     // `wait` is for other workers. Even one who will not wait gets what is being proposed.
-    if (answered || (clock.Now() >= give_up && !session.pacing().proposing())) return true;
+    if (answered || (clock.Now() >= give_up && !session.candidates_coming())) return true;
     session.CountWaiting(request);
     return false;
   };

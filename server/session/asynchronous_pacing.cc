@@ -36,6 +36,8 @@ class AsynchronousPacing : public Pacing {
     if (!proposing()) AbsorbQueue();
   }
 
+  bool absorbs_after_the_end() const override { return true; }
+
   const Archive* front() const override {
     const Archive* absorbed = search_ != nullptr ? search_->archive() : nullptr;
     if (absorbed == nullptr || queue_.empty()) return absorbed;
@@ -114,27 +116,36 @@ class AsynchronousPacing : public Pacing {
     const storage::Head& head = data_.head();
     const std::set<int64_t> held(head.held_failures().begin(), head.held_failures().end());
     std::set<int64_t> awaited(unabsorbed.begin(), unabsorbed.end());
-    BatchReader batches(data_.journal, data_.problem);
+    // Results of several batches interleave, so each batch stays at hand until its last.
+    OpenBatches batches;
     const auto absorb_again = [&](const Ids& ids) -> absl::Status {
       for (const int64_t id : ids) {
-        if (awaited.erase(id) == 0 || held.contains(id)) continue;
-        ASSIGN_OR_RETURN(const CandidateBatch* batch, batches.BatchOf(id));
-        if (batch->HasResult(id)) Absorb(batch->View(id));
+        if (awaited.erase(id) == 0) continue;
+        if (batches.Find(id) == nullptr) {
+          ASSIGN_OR_RETURN(CandidateBatch read, data_.journal.ReadBatch(data_.problem, id));
+          batches.Add(std::move(read));
+        }
+        const CandidateBatch& batch = batches.Of(id);
+        if (batch.HasResult(id) && !held.contains(id)) Absorb(batch.View(id));
+        const auto other = awaited.lower_bound(batch.first_id());
+        if (other == awaited.end() || !batch.Contains(*other)) batches.Remove(batch);
       }
       return absl::OkStatus();
     };
+    const auto all_awaited = [&] { return Ids(awaited.begin(), awaited.end()); };
     while (search().next_id() <= head.last_accepted_id()) {
-      ASSIGN_OR_RETURN(const CandidateBatch* next, batches.BatchOf(search().next_id()));
-      if (next->first_id() != search().next_id())
+      ASSIGN_OR_RETURN(CandidateBatch next,
+                       data_.journal.ReadBatch(data_.problem, search().next_id()));
+      if (next.first_id() != search().next_id())
         return Journal::Damaged("have batches that overlap");
-      const Proposal stored = next->proposal();
+      const Proposal& stored = next.proposal();
       // Where release 1 left no order, each result counts as told at once.
-      RETURN_IF_ERROR(
-          absorb_again(stored.absorbed ? *stored.absorbed : Ids(awaited.begin(), awaited.end())));
+      RETURN_IF_ERROR(absorb_again(stored.absorbed ? *stored.absorbed : all_awaited()));
       search().Repropose(stored);
       for (int i = 0; i < stored.size(); ++i) awaited.insert(awaited.end(), stored.first_id + i);
+      batches.Add(std::move(next));
     }
-    RETURN_IF_ERROR(absorb_again(Ids(awaited.begin(), awaited.end())));
+    RETURN_IF_ERROR(absorb_again(all_awaited()));
     Ids open;
     for (const auto& [first_id, batch] : ledger_.open().by_first_id()) open.push_back(first_id);
     CloseAbsorbedBatches(open);

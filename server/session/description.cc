@@ -32,7 +32,7 @@ void DescribeFleet(const Session& session, v1::Fleet& out) {
 
 }  // namespace
 
-void DescribeHead(const storage::Head& head, v1::Session& out) {
+void DescribeRecords(const storage::Origin& origin, const storage::Head& head, v1::Session& out) {
   out.set_name(head.name());
   out.set_state(head.state());
   out.set_stop_reason(head.stop_reason());
@@ -41,27 +41,27 @@ void DescribeHead(const storage::Head& head, v1::Session& out) {
   out.set_failed(head.failed());
   out.set_generations(std::max<int64_t>(0, head.generations() - 1));
   out.set_evaluator_hash(head.evaluator_hash());
+  out.set_uid(origin.uid());
+  out.set_seed(origin.spec().seed());
+  out.set_algorithm(DescribeAlgorithm(origin.spec().algorithm()));
+  *out.mutable_stop() = head.stop();
+  *out.mutable_workers() = head.workers();
+  *out.mutable_create_time() = origin.create_time();
+  out.set_create_request_id(origin.create_request_id());
+  out.set_predecessor(origin.predecessor());
   *out.mutable_warnings() = head.warnings();
 }
 
 void Describe(const Session& session, v1::SessionView view, v1::Session& out) {
   const storage::Head& head = session.head();
   const storage::Origin& origin = session.origin();
-  DescribeHead(head, out);
-  out.set_uid(origin.uid());
-  out.set_seed(origin.spec().seed());
-  out.set_algorithm(DescribeAlgorithm(origin.spec().algorithm()));
-  *out.mutable_stop() = head.stop();
-  *out.mutable_workers() = head.workers();
+  DescribeRecords(origin, head, out);
   if (const Archive* front = session.front()) {
     DescribeFront(session.problem().criteria, *front, *out.mutable_front());
   } else if (session.best()) {
     WriteEvaluation(session.problem(), ViewOf(*session.best()), *out.mutable_best());
   }
   *out.mutable_run_time() = ToProto(session.timekeeper().run_time());
-  *out.mutable_create_time() = origin.create_time();
-  out.set_create_request_id(origin.create_request_id());
-  out.set_predecessor(origin.predecessor());
   out.set_candidates_out(session.leases().candidates_out());
   DescribeFleet(session, *out.mutable_fleet());
   if (view == v1::SESSION_VIEW_BASIC) return;

@@ -7,7 +7,7 @@ namespace genepool {
 
 void Describe(const Session& session, v1::SessionView view, v1::Session& out);
 
-// The part of a description that takes nothing but the head.
-void DescribeHead(const storage::Head& head, v1::Session& out);
+// The part of a description that needs no loaded session.
+void DescribeRecords(const storage::Origin& origin, const storage::Head& head, v1::Session& out);
 
 }  // namespace genepool

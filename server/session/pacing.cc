@@ -42,7 +42,7 @@ bool Pacing::StartProposal(std::function<void()> propose) {
     NoteProposal(data_.Now() - start);
     return true;
   }
-  // Release 1 would wait for ever for a batch that nobody is proposing.
+  // Release 1 would not know that a batch is still to be proposed, or a result to be absorbed.
   data_.journal.RequireFormat2();
   slow_ = std::make_shared<SlowProposal>();
   slow_->standing = search_->standing();
@@ -55,6 +55,7 @@ bool Pacing::StartProposal(std::function<void()> propose) {
 std::function<void()> Pacing::TakeProposalTask() {
   if (slow_ == nullptr || std::exchange(task_taken_, true)) return nullptr;
   return [slow = slow_, kept_alive = search_, &clock = data_.setup.clock] {
+    if (slow.use_count() == 1) return;  // The session has gone.
     const absl::Time start = clock.Now();
     try {
       slow->propose();

@@ -35,6 +35,8 @@ class Pacing {
 
   // Of results that the ledger has just taken.
   virtual void NoteResults(std::span<const int64_t> ids) = 0;
+  // Whether results go to the search even when the session has ended.
+  virtual bool absorbs_after_the_end() const { return false; }
   // The best front with every result so far; null with one objective.
   virtual const Archive* front() const = 0;
   // Changes whenever the population may have.
@@ -69,6 +71,7 @@ class Pacing {
 
   // The evaluation of each member of the population; 0 for one that has none.
   std::span<const int64_t> member_ids() const;
+  // Empty during a slow proposal.
   std::string Chromosome(int member) const;
 
  protected:

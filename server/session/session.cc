@@ -103,7 +103,7 @@ void Session::CountWaiting(const v1::AskRequest& request) {
 
 absl::Status Session::Tell(const v1::TellRequest& request, v1::TellResponse& response) {
   ASSIGN_OR_RETURN(const ToldResults told, ReadToldResults(problem().criteria, request));
-  RETURN_IF_ERROR(StartSearching());
+  if (!ended() || pacing_->absorbs_after_the_end()) RETURN_IF_ERROR(StartSearching());
   // Even for a duplicate: its first telling may have been written, but failed to sync.
   data_.journal.RequireSync();
   if (ledger_.HasLateResults(told)) RETURN_IF_ERROR(Commit());
@@ -274,6 +274,7 @@ void Session::SetRules(const v1::Stop& stop, const v1::Workers& workers) {
 void Session::ListFeatures() {
   std::set<std::string> features(head().features().begin(), head().features().end());
   AddFeaturesOf(origin().spec(), features);
+  AddFeaturesOf(origin().submitted_spec(), features);
   AddFeaturesOf(head().stop(), features);
   AddFeaturesOf(head().workers(), features);
   data_.EditHead().mutable_features()->Assign(features.begin(), features.end());

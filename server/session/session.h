@@ -58,6 +58,9 @@ class Session {
   bool ended() const {
     return head().state() == v1::STATE_FINISHED || head().state() == v1::STATE_FAILED;
   }
+  bool candidates_coming() const {
+    return head().state() == v1::STATE_RUNNING && pacing_->proposing();
+  }
   const std::optional<storage::Evaluation>& best() const { return ledger_.best(); }
   const Archive* front() const { return pacing_->front(); }
   // The front that is being read page by page, which the search may have left behind.

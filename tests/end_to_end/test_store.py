@@ -94,7 +94,7 @@ def test_a_store_from_a_newer_release_is_refused_unchanged(box, store):
 
 def test_the_format_rises_when_results_are_stored_ahead_of_their_next_batch(box, store):
     server = box.serve()
-    variables = [{"name": "x", "real": {"min": 0, "max": 1}, "size": 20}]
+    variables = [{"name": "x", "real": {"min": 0, "max": 1}, "size": 31}]
     spec = {"variables": variables, "algorithm": {"cmaes": {"model": True}}}
     with genepool.connect(server.address) as client:
         session = client.create(spec, name="modelled")
@@ -104,7 +104,7 @@ def test_the_format_rises_when_results_are_stored_ahead_of_their_next_batch(box,
         assert query(store, "PRAGMA user_version") == [(2,)]
     server.process.kill()
     with genepool.connect(box.serve().address) as client:
-        assert client.session("modelled").ask(timeout=0).ids[0] == len(batch) + 1
+        assert client.open("modelled").ask(timeout=0).ids[0] == len(batch) + 1
 
 
 def test_sessions_that_no_longer_fit_can_be_deleted(box):
@@ -114,7 +114,7 @@ def test_sessions_that_no_longer_fit_can_be_deleted(box):
             wide = [{"name": "x", "real": {"min": 0, "max": 1}, "size": 1000}]
             client.create({"variables": wide, "algorithm": {"de": {"population": 1000}}}, name=name)
     stop(server)
-    server = box.serve("served", "--max-memory", "16MiB")
+    server = box.serve(flags=["--max-memory", "16MiB"])
     assert "--max-memory" in box.run("status", "a", code=1).err
     box.run("delete", "a")
     with genepool.connect(server.address) as client:

@@ -70,6 +70,20 @@ TEST_F(Asynchronous, ACrashKeepsLeasesAndEveryResultReachesThePopulation) {
   EXPECT_EQ(SumOfSquares(again.candidates(0)), SumOfSquares(early.candidates(1)));
 }
 
+TEST_F(Asynchronous, RecoveryReadsEachBatchOnceHoweverTheirResultsInterleave) {
+  Make("");
+  Ask(50);
+  Ask(50);
+  for (int id = 1; id <= 50; ++id)
+    ASSERT_TRUE(Tell({ResultOf(id, id), ResultOf(50 + id, id)}).ok());
+  Ask(1);
+  ASSERT_TRUE(store.Commit({{EraseRecords{{1, static_cast<int>(RecordKind::kCheckpoint)}}}}).ok());
+  Restart();
+  store.reads = 0;
+  EXPECT_THAT(IdsOf(Ask(1)), ElementsAre(102));
+  EXPECT_LT(store.reads, 20);
+}
+
 TEST_F(Asynchronous, AnAskMaySpanBatchesAndIsRepeatable) {
   Make("");
   Ask(2, "first");

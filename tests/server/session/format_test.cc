@@ -95,7 +95,7 @@ TEST_F(StoredFormat, ItStaysAtOneUntilRelease1WouldMisreadAWrite) {
     EXPECT_EQ(Finish().evaluations(), 99);
   }
   v1::CreateSessionRequest modelled = Creation(
-      "variables: [{name: x, size: 20, real: {min: 0, max: 1}}]\nalgorithm: {cmaes: {model: "
+      "variables: [{name: x, size: 31, real: {min: 0, max: 1}}]\nalgorithm: {cmaes: {model: "
       "true}}");
   modelled.set_fresh(true);
   ASSERT_TRUE(Create(modelled).ok());

@@ -82,6 +82,7 @@ class FaultyStore : public Store {
   }
   absl::StatusOr<std::vector<Record>> Read(Series series, int64_t first, int64_t last,
                                            int64_t limit) override {
+    ++reads;
     return records_->Read(series, first, last, limit);
   }
   absl::StatusOr<std::optional<Record>> ReadAtOrBefore(Series series, int64_t position) override {
@@ -98,6 +99,7 @@ class FaultyStore : public Store {
   bool failing = false;
   bool throwing = false;
   int syncs = 0;
+  int reads = 0;
   int format = kFirstFormat;
 
  private:

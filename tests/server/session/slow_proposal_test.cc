@@ -72,8 +72,8 @@ TEST_F(SlowProposal, TheSessionCanBePausedStoppedAndDeletedMeanwhile) {
   Step();
   const auto waiting = StartAsk();
   EXPECT_EQ(SetState(v1::STATE_PAUSED)->state(), v1::STATE_PAUSED);
+  EXPECT_EQ(waiting->response.state(), v1::STATE_PAUSED);
   EXPECT_EQ(SetState(v1::STATE_FINISHED)->stop_reason(), v1::STOP_REASON_STOPPED);
-  EXPECT_EQ(waiting->response.state(), v1::STATE_FINISHED);
   scheduler.FinishBackground();
   ASSERT_TRUE(SetState(v1::STATE_RUNNING).ok());
   EXPECT_EQ(Step(), 4);
