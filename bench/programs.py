@@ -1,11 +1,13 @@
 """Starts the built programs."""
 
 import contextlib
+import ctypes
 import json
 import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -41,6 +43,13 @@ class Server:
 
     def threads(self) -> int:
         return self._status("Threads")
+
+    def cpu_seconds(self) -> float:
+        """Of all its threads. /proc would count only hundredths."""
+        clock = ctypes.c_int()
+        if error := ctypes.CDLL(None).clock_getcpuclockid(self.pid, ctypes.byref(clock)):
+            raise OSError(error, os.strerror(error))
+        return time.clock_gettime(clock.value)
 
     def _status(self, field: str) -> int:
         lines = Path(f"/proc/{self.pid}/status").read_text().splitlines()

@@ -72,6 +72,10 @@ struct Batch : Population {
   const History* history = nullptr;
   // How many of the first rows will be replaced by start points. Start leaves it as it is.
   int starts = 0;
+  // The number of workers to fill, if that was changed after the options were resolved; else 0.
+  int parallelism = 0;
+  // How many of the latest results in a row are failures, with those that are not absorbed yet.
+  int64_t failure_run = 0;
   Repeats repeats = Repeats::kAny;
   // A constant text for the user, if an option could not be followed.
   const char* warning = "";

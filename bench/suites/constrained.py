@@ -72,7 +72,7 @@ class Trial:
         return bool(self.best - optimum <= ACCURACY)
 
 
-def genepool_auto(client: genepool.Client, trial: Trial) -> None:
+def genepool_auto(client: genepool.Client, trial: Trial, algorithm: object = "auto") -> None:
     limits = [{"max": 0.0}] * trial.inequalities
     limits += [{"min": 0, "max": 0, "tolerance": TOLERANCE}] * trial.equalities
     spec = {
@@ -81,6 +81,7 @@ def genepool_auto(client: genepool.Client, trial: Trial) -> None:
             for i, (low, high) in enumerate(zip(trial.lower, trial.upper, strict=True))
         ],
         "constraints": [{"name": f"c{i}", **limit} for i, limit in enumerate(limits)],
+        "algorithm": algorithm,
         "stop": {"evaluations": trial.budget},
         "durability": "memory",
     }

@@ -28,6 +28,18 @@ class Algorithm {
   // the session's calls.
   virtual bool proposes_slowly() const { return false; }
 
+  // Whether Persist also works between Propose and Accept, and Accept then needs only the batch's
+  // points and results. Recovery then has no proposal to repeat.
+  virtual bool persists_open_batch() const { return false; }
+
+  // Whether its lockstep batches follow `Batch::parallelism`, and it has ProposeExtras. The answer
+  // must not change.
+  virtual bool resizable() const { return false; }
+
+  // Starts `extras` with `count` more points while a batch is open, whose points the history has as
+  // pending. Their results reach it through the history alone. It may take long.
+  virtual void ProposeExtras(Random& /*random*/, int /*count*/, Batch& /*extras*/) {}
+
   // Whether it needs `Batch::history`. The answer must not change.
   virtual bool reads_history() const { return false; }
 
@@ -37,7 +49,8 @@ class Algorithm {
 
   virtual const Population& population() const = 0;
 
-  // Of an asynchronous form: how many results make a generation.
+  // How many results make a generation, for an asynchronous form, and for a lockstep one whose
+  // batches may be smaller than that. Otherwise 0.
   virtual int generation_size() const { return 0; }
 
   // Between generations. An algorithm that has converged must still go on if it is asked to.
