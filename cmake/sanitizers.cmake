@@ -16,8 +16,8 @@ else()
 endif()
 
 # Libraries that get no twin. The linear algebra is all but wholly Eigen's, and slow to compile.
-set(GENEPOOL_SHARED_BY_fuzzer genepool_linear_algebra)
-set(GENEPOOL_SHARED_BY_address genepool_linear_algebra genepool_program_runner)
+set(GENEPOOL_SHARED_BY_fuzzer genepool_model)
+set(GENEPOOL_SHARED_BY_address genepool_model genepool_program_runner)
 # These know no threads.
 set(GENEPOOL_SHARED_BY_thread genepool_core genepool_format genepool_spec)
 

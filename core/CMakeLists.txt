@@ -1,14 +1,11 @@
-# Apart, because Eigen is slow to compile. Without EIGEN_NO_CPUID its sums would be ordered by the
-# CPU's cache sizes, and a seed's search with them.
-genepool_library(genepool_linear_algebra SOURCES cma/linear_algebra.cc PRIVATE Eigen3::Eigen)
-target_compile_definitions(genepool_linear_algebra PRIVATE EIGEN_NO_CPUID EIGEN_DONT_PARALLELIZE)
-
 # Apart, because its source includes itself once for each target. The targets left out would gain
 # little over the scalar one, or have vectors of no fixed size.
 genepool_library(genepool_simd SOURCES simd/kernels.cc PUBLIC PkgConfig::hwy)
 set_target_properties(genepool_simd PROPERTIES UNITY_BUILD OFF)
 target_compile_definitions(genepool_simd PUBLIC
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+
+add_subdirectory(model)
 
 # The search. It knows no gRPC, files, clock or threads.
 genepool_library(genepool_core
@@ -30,6 +27,8 @@ genepool_library(genepool_core
     algorithms/nsga.cc algorithms/nsga2.cc algorithms/nsga3.cc
     algorithms/abc.cc algorithms/auto.cc algorithms/de.cc algorithms/ga.cc algorithms/method.cc
     algorithms/pso.cc algorithms/random_search.cc algorithms/registry.cc algorithms/tlbo.cc
-    algorithms/steady.cc
+    algorithms/handover.cc algorithms/steady.cc algorithms/surrogate.cc
+    surrogate/design.cc surrogate/frame.cc surrogate/inner_search.cc surrogate/landscape.cc
+    surrogate/observations.cc surrogate/trust_region.cc surrogate/unit_space.cc
   PUBLIC genepool_proto genepool_format absl::flat_hash_map absl::flat_hash_set absl::int128
-  PRIVATE genepool_linear_algebra genepool_simd absl::cord absl::inlined_vector PkgConfig::xxhash)
+  PRIVATE genepool_model genepool_simd absl::cord absl::inlined_vector PkgConfig::xxhash)

@@ -9,6 +9,7 @@ Criteria::Criteria(const v1::Spec& spec) {
   for (const v1::Objective& objective : spec.objectives()) {
     names_.push_back(objective.name());
     signs_.push_back(objective.goal() == v1::GOAL_MAXIMIZE ? -1 : 1);
+    references_.push_back(objective.has_reference() ? signs_.back() * objective.reference() : NAN);
   }
   for (const v1::Constraint& constraint : spec.constraints()) {
     names_.push_back(constraint.name());

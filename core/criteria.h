@@ -18,6 +18,13 @@ inline bool IsFailure(ConstRow result) {
 // in the user's signs; a NaN in it marks a failure.
 class Criteria {
  public:
+  // With the tolerance. An open side is infinite.
+  struct Limit {
+    double low;
+    double high;
+    double scale;
+  };
+
   // `spec` must have its objectives and constraints resolved.
   explicit Criteria(const v1::Spec& spec);
 
@@ -35,17 +42,16 @@ class Criteria {
     return {.violation = limits_.empty() ? 0 : Violation(result), .cost = Signed(0, result[0])};
   }
 
- private:
-  struct Limit {
-    double low;
-    double high;
-    double scale;
-  };
+  const Limit& limit(int constraint) const { return limits_[constraint]; }
+  // The cost beyond which the spec says that an objective is of no interest; NaN if it does not.
+  double reference(int objective) const { return references_[objective]; }
 
+ private:
   double Violation(ConstRow result) const;
 
   std::vector<std::string> names_;
   std::vector<double> signs_;
+  std::vector<double> references_;
   std::vector<Limit> limits_;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/limits.h"
+#include "core/search/history.h"
 
 namespace genepool {
 namespace {
@@ -61,6 +62,15 @@ void MemoryEstimate::AddAlgorithm(const v1::Algorithm& algorithm) {
   if (algorithm.ga().encoding().has_messy()) {
     // Each of a gene's bits carries its position.
     fixed_ += 24 * std::min(52 * columns_ * members_, limits::kPopulationCells);
+  }
+  if (algorithm.has_surrogate()) {
+    members_ = std::max<int64_t>(members_, algorithm.surrogate().parallelism());
+    // The matrices of a fit, the samples of a search, and each model with its memory.
+    fixed_ += (4 << 20) + 1024 * row + std::min<int64_t>(results_, 100) * ((600 << 10) + 600 * row);
+  }
+  if (algorithm.auto_().has_handover() || algorithm.has_surrogate()) {
+    const int64_t width = columns_ + results_;
+    fixed_ += 6 * History::CapacityFor(width) * (kCellBytes * width + 32);
   }
   if (algorithm.has_pso()) per_member_ = std::max(per_member_, 2 * row);
   if (algorithm.has_lshade()) {

@@ -14,7 +14,7 @@ from costly.peers import gp_sampler, optuna_steps
 from costly.problem import Problem, Real, Run
 from genepool.v1 import spec_pb2
 
-ALGORITHM = {"surrogate": {"population": 1}}
+ALGORITHM = {"surrogate": {"parallelism": 1}}
 RESULTS = 200
 WINDOW = 40  # Proposals, so that occasional refits count at their share.
 KNOWN = 10_000

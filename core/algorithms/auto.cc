@@ -1,13 +1,27 @@
 // Runs stages in turn. auto_rules.cc chooses them.
 
 #include "core/algorithms/auto_rules.h"
+#include "core/algorithms/handover.h"
 #include "core/algorithms/registry.h"
+#include "core/algorithms/surrogate.h"
+#include "core/limits.h"
+#include "core/model/knob.h"
+#include "core/search/history.h"
+#include "core/space/moves.h"
 
 namespace genepool {
 namespace {
 
 constexpr int kMostStages = 16;
 constexpr int64_t kLeastPatience = 100;  // In generations.
+
+void ResolveHandover(const Setting& setting, v1::Handover& options) {
+  const bool planned = setting.stop.has_evaluations() || setting.stop.has_generations();
+  if (!options.has_after()) options.set_after(300);
+  if (!options.has_polish_by()) options.set_polish_by(planned ? setting.Horizon() : 1000);
+  setting.checks.Between("after", static_cast<double>(options.after()), 0, limits::kScheduledEvaluations);
+  setting.checks.Between("polish_by", static_cast<double>(options.polish_by()), 0, limits::kScheduledEvaluations);
+}
 
 class Auto : public Algorithm {
  public:
@@ -31,7 +45,9 @@ class Auto : public Algorithm {
         return checks.In("stages", i).Fail("", "must name a method other than auto");
       }
       ResolveAlgorithm({setting.problem, setting.stop, checks.In("stages", i)}, stage);
+      if (stage.has_surrogate()) options.mutable_handover();
     }
+    if (options.has_handover()) ResolveHandover(setting.In("handover"), *options.mutable_handover());
   }
 
   static std::unique_ptr<Algorithm> MakeAsynchronous(const Problem& problem,
@@ -43,41 +59,61 @@ class Auto : public Algorithm {
       : problem_(problem),
         options_(options),
         stage_(MakeAlgorithm(problem, options.stages(0))),
-        first_point_(EmptyPopulation(problem)) {}
+        first_point_(EmptyPopulation(problem)),
+        polish_by_(CanPolish() ? options.handover().polish_by() : 0) {}
 
   void Propose(Random& random, Batch& batch) override {
-    const bool hands_over = spent_;
-    if (hands_over) StartNextStage(batch.next_id);
-    // The user's best start point is a hint for each stage's first turn.
-    const bool hinted = hands_over && turn_ < options_.stages_size() && first_point_.size() > 0;
-    if (hinted) batch.starts = 1;
-    stage_->Propose(random, batch);
-    if (hinted) {
-      batch.Set(0, first_point_, 0);
-      batch.replaced.push_back(0);
+    if (PolishIsDue()) StartPolish();
+    if (polisher_) return polisher_->Propose(random, batch);
+    const bool resized = batch.parallelism != parallelism_ && !stage_->resizable();
+    parallelism_ = batch.parallelism;
+    if (spent_ || resized) {
+      const bool first_turn = turn_ + 1 < options_.stages_size();
+      StartStage(spent_ ? turn_ + 1 : turn_, batch.next_id);
+      ProposeFirst(first_turn || resized, random, batch);
+    } else {
+      stage_->Propose(random, batch);
     }
+    if (options_.has_handover() && !stage_->reads_history()) guard_.Guard(problem_, random, batch);
     if (batch.repeats == Repeats::kAny) batch.repeats = Repeats::kNudge;
     if (problem_.asynchronous && !problem_.noisy && !problem_.space.discrete()) CountCopies(batch);
   }
 
-  bool proposes_slowly() const override { return stage_->proposes_slowly(); }
+  void ProposeExtras(Random& random, int count, Batch& extras) override {
+    if (Active().resizable()) return Active().ProposeExtras(random, count, extras);
+    if (has_surrogate()) return MakeAlgorithm(problem_, options_.stages(0))->ProposeExtras(random, count, extras);
+    ProposeInitial(problem_, count, random, extras);
+    extras.repeats = Repeats::kRedraw;
+  }
 
   Progress Accept(Random& random, const Batch& batch) override {
+    if (options_.has_handover()) {
+      evaluations_ = batch.history->count() - problem_.start_results.rows();
+      guard_.Note(batch);
+      // The surrogate does its own refining.
+      while (polish_by_ > 0 && stage_->reads_history() && polish_by_ <= evaluations_ + PolishLength()) polish_by_ *= 2;
+    }
+    if (polisher_) return AcceptPolish(random, batch);
     // A late result of the former stage would draw this one to the same place.
     if (problem_.asynchronous && batch.ids[0] < first_id_) return Progress::kWithinGeneration;
-    if (batch.starts > 0 && first_point_.size() == 0) KeepBestStart(batch);
+    if (batch.starts > 0 && first_point_.size() == 0 && !options_.has_handover()) KeepBestStart(batch);
     const Progress progress = stage_->Accept(random, batch);
     if (const Score best = batch.scores[batch.Best()]; best < stage_best_) {
       stage_best_ = best;
       improved_at_ = age_;
     }
     if (batch.fresh > 0) renewed_at_ = age_;
-    if (progress == Progress::kGenerationEnded) {
-      ++age_;
-      spent_ = IsSpent();
-    }
+    if (progress == Progress::kGenerationEnded) ++age_;
+    if (progress == Progress::kGenerationEnded || stage_->reads_history()) spent_ = IsSpent();
     return progress;
   }
+
+  bool proposes_slowly() const override {
+    return PolishIsDue() || Active().proposes_slowly() || (spent_ && StageOptions(turn_ + 1).has_surrogate());
+  }
+  bool persists_open_batch() const override { return Active().persists_open_batch(); }
+  bool resizable() const override { return options_.has_handover(); }
+  bool reads_history() const override { return options_.has_handover(); }
 
   const Population& population() const override { return Shown().population(); }
 
@@ -97,6 +133,7 @@ class Auto : public Algorithm {
       checkpoint.Counter("auto.copies", copies_);
     }
     PersistPopulation("auto.first_point", 1, first_point_, checkpoint);
+    if (options_.has_handover()) PersistHandover(checkpoint);
     if (checkpoint.restoring() && checkpoint.ok()) stage_ = MakeStage();
     stage_->Persist(checkpoint);
   }
@@ -106,9 +143,83 @@ class Auto : public Algorithm {
     return former_ && stage_->population().size() == 0 ? *former_ : *stage_;
   }
 
+  Algorithm& Active() const { return polisher_ ? *polisher_ : *stage_; }
+  bool has_surrogate() const { return options_.stages(0).has_surrogate(); }
+
+  // A first surrogate has no second turn.
+  const v1::Algorithm& StageOptions(int64_t turn) const {
+    const int once = has_surrogate() && options_.stages_size() > 1 && turn > 0 ? 1 : 0;
+    return options_.stages(once + static_cast<int>((turn - once) % (options_.stages_size() - once)));
+  }
+
   std::unique_ptr<Algorithm> MakeStage() const {
-    return MakeAlgorithm(problem_,
-                         options_.stages(static_cast<int>(turn_ % options_.stages_size())));
+    return MakeAlgorithm(problem_, FillingWorkers(problem_, StageOptions(turn_), parallelism_));
+  }
+
+  // With `seeded`, the stage starts from what is known: the best points of the history, or without
+  // that the user's best start point. Later turns start afresh.
+  void ProposeFirst(bool seeded, Random& random, Batch& batch) {
+    const History* history = batch.history;
+    if (seeded && history != nullptr && problem_.asynchronous) AbsorbSeeds(random, batch);
+    seeded = seeded && !problem_.asynchronous && !stage_->reads_history();
+    const Population& known = history != nullptr ? history->known() : first_point_;
+    if (seeded && known.size() > 0) batch.starts = 1;
+    stage_->Propose(random, batch);
+    if (!seeded || known.size() == 0) return;
+    const std::vector<int> seeds =
+        history != nullptr ? SeedsFor(problem_, StageOptions(turn_), *history, batch.size()) : std::vector{0};
+    for (int row = 0; row < std::ssize(seeds); ++row) {
+      batch.Set(row, known, seeds[row]);
+      batch.replaced.push_back(row);
+    }
+  }
+
+  void AbsorbSeeds(Random& random, Batch& point) {
+    for (const int row : SeedsFor(problem_, StageOptions(turn_), *point.history, stage_->generation_size())) {
+      point.Start(1);
+      point.Set(0, point.history->known(), row);
+      stage_->Accept(random, point);
+    }
+  }
+
+  bool CanPolish() const {
+    const bool has_numbers = problem_.space.CountGenes(GeneKind::kReal) + problem_.space.CountGenes(GeneKind::kOrdered) > 0;
+    return has_surrogate() && has_numbers && !problem_.noisy && problem_.criteria.objectives() == 1;
+  }
+
+  int64_t PolishLength() const {
+    return std::clamp<int64_t>(polish_by_ / 10, 1, KNOB(polishlen, 30) + KNOB(polishper, 10) * problem_.space.genes());
+  }
+
+  // Before a batch of the stage that could reach into the time for it.
+  bool PolishIsDue() const {
+    if (polish_by_ == 0 || polisher_ || (stage_->reads_history() && !spent_)) return false;
+    const int batch = problem_.asynchronous ? 0 : 3 * stage_->population().size();
+    return evaluations_ + PolishLength() + batch >= polish_by_;
+  }
+
+  void StartPolish() {
+    polisher_ = MakePolisher(problem_, options_.stages(0).surrogate(), PolishLength());
+  }
+
+  Progress AcceptPolish(Random& random, const Batch& batch) {
+    const Progress progress = polisher_->Accept(random, batch);
+    if (polisher_->outlook() != Outlook::kConverged) return progress;
+    polisher_.reset();
+    polish_by_ *= 2;
+    return progress;
+  }
+
+  void PersistHandover(Checkpoint& checkpoint) {
+    checkpoint.Counter("auto.parallelism", parallelism_, limits::kPopulation);
+    checkpoint.Counter("auto.evaluations", evaluations_);
+    checkpoint.Counter("auto.polish_by", polish_by_, int64_t{1} << 60);
+    guard_.Persist(checkpoint);
+    bool polishing = polisher_ != nullptr;
+    checkpoint.Field("auto.polishing", polishing);
+    checkpoint.Require(CanPolish() || (polish_by_ == 0 && !polishing));
+    if (checkpoint.restoring() && checkpoint.ok() && polishing) StartPolish();
+    if (polisher_) polisher_->Persist(checkpoint);
   }
 
   // An asynchronous stage that makes only copies gets no results, so no generation of it would end.
@@ -117,10 +228,10 @@ class Auto : public Algorithm {
     if (copies_ >= kLeastPatience) spent_ = true;
   }
 
-  void StartNextStage(int64_t first_id) {
+  void StartStage(int64_t turn, int64_t first_id) {
     first_id_ = first_id;
     copies_ = 0;
-    ++turn_;
+    turn_ = turn;
     former_ = std::exchange(stage_, MakeStage());
     age_ = improved_at_ = renewed_at_ = 0;
     stage_best_ = {};
@@ -135,6 +246,9 @@ class Auto : public Algorithm {
   }
 
   bool IsSpent() const {
+    if (turn_ == 0 && has_surrogate()) {
+      return options_.stages_size() > 1 && evaluations_ >= options_.handover().after() && stage_->outlook() == Outlook::kConverged;
+    }
     if (age_ - renewed_at_ > kLeastPatience / 4) return true;
     if (stage_->outlook() != Outlook::kUnknown) return stage_->outlook() == Outlook::kConverged;
     // A lucky result, or the best of one objective among several, says little about progress.
@@ -148,6 +262,12 @@ class Auto : public Algorithm {
   std::unique_ptr<Algorithm> former_;  // Its population shows until the new stage has one.
   Population first_point_;
   int64_t turn_ = 0;
+  // With a handover.
+  int parallelism_ = 0;
+  int64_t evaluations_ = 0;
+  int64_t polish_by_;
+  std::unique_ptr<Algorithm> polisher_;  // The stage waits while there is one.
+  FailureGuard guard_;
   // Of an asynchronous stage.
   int64_t first_id_ = 1;
   int64_t copies_ = 0;  // Proposed in a row.

@@ -6,6 +6,8 @@
 #include <optional>
 
 #include "core/algorithms/lshade.h"
+#include "core/algorithms/surrogate.h"
+#include "core/model/knob.h"
 
 namespace genepool {
 namespace {
@@ -154,10 +156,7 @@ void AddNsga(const Traits& traits, v1::Auto& plan) {
   fill_in(*plan.add_stages()->mutable_nsga3());
 }
 
-}  // namespace
-
-void ChooseStages(const Setting& setting, v1::Auto& options) {
-  const Traits traits(setting, options);
+void AddPopulationMethods(const Setting& setting, const Traits& traits, v1::Auto& options) {
   if (traits.objectives > 1) return AddNsga(traits, options);
   if (traits.has_permutation || 2 * traits.numbers < traits.genes) {
     // The other methods follow the order of numbers, which is no help where most genes have none.
@@ -168,6 +167,39 @@ void ChooseStages(const Setting& setting, v1::Auto& options) {
   } else {
     AddForNumbers(traits, options);
   }
+}
+
+// The results of a stage's first batch.
+int FirstBatchOf(const v1::Algorithm& stage) {
+  if (stage.has_coordinate()) return std::max(16, stage.coordinate().population());
+  return std::max({stage.cmaes().population(), stage.lshade().population(), stage.de().population(), stage.ga().population(),
+                   stage.nsga2().population(), stage.nsga3().population()});
+}
+
+// A small budget is all the surrogate's. Of a larger one it takes the start, where models gain most.
+void PutSurrogateFirst(const Setting& setting, const Traits& traits, v1::Auto& plan) {
+  const int64_t budget = setting.stop.has_evaluations() || !setting.stop.has_generations() ? traits.budget : setting.Horizon();
+  const bool alone = budget <= KNOB(alone, 500);
+  if (traits.has_permutation || traits.genes > (alone ? 100 : 30)) return;
+  v1::Algorithm first = plan.stages(0);
+  // For the size that it would have had.
+  if (first.has_de() && !first.de().has_population()) first.mutable_de()->set_population(std::clamp(5 * traits.genes, 20, 100));
+  v1::Surrogate& surrogate = *plan.add_stages()->mutable_surrogate();
+  std::rotate(plan.mutable_stages()->pointer_begin(), plan.mutable_stages()->pointer_end() - 1, plan.mutable_stages()->pointer_end());
+  if (traits.parallelism > 0) surrogate.set_parallelism(traits.parallelism);
+  surrogate.set_generation(FirstBatchOf(first));
+  const int64_t share = std::min<int64_t>(KNOB(stagebase, 60) + KNOB(stageper, 12) * traits.genes, 300);
+  surrogate.set_evaluations(alone ? budget : share);
+  if (!alone && !plan.handover().has_after()) plan.mutable_handover()->set_after(0);
+}
+
+}  // namespace
+
+void ChooseStages(const Setting& setting, v1::Auto& options) {
+  const Traits traits(setting, options);
+  AddPopulationMethods(setting, traits, options);
+  options.mutable_handover();
+  PutSurrogateFirst(setting, traits, options);
 }
 
 }  // namespace genepool

@@ -16,6 +16,7 @@
   X(Nsga3Method)            \
   X(PsoMethod)              \
   X(RandomMethod)           \
+  X(SurrogateMethod)        \
   X(TlboMethod)
 
 namespace genepool {
@@ -68,6 +69,11 @@ std::unique_ptr<Algorithm> MakeAlgorithm(const Problem& problem, const v1::Algor
   const Method& method = *MethodFor(field);
   const auto make = problem.asynchronous ? method.make_asynchronous : method.make;
   return make(problem, v1::Algorithm::GetReflection()->GetMessage(algorithm, &field));
+}
+
+int LeastGeneration(const v1::Algorithm& algorithm) {
+  const auto& stages = algorithm.auto_().stages();
+  return (stages.empty() ? algorithm : stages[0]).surrogate().generation();
 }
 
 std::string DescribeAlgorithm(const v1::Algorithm& algorithm) {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/cma/linear_algebra.h"
+#include "core/model/linear_algebra.h"
 
 namespace genepool {
 namespace {

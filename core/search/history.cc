@@ -7,29 +7,6 @@
 #include "core/random.h"
 
 namespace genepool {
-namespace {
-
-// The rows of the best `count` members. Of a front that does not fit whole it takes an even share.
-std::vector<int> BestMembers(const Population& members, int count) {
-  std::vector<int> best;
-  if (members.costs.columns() == 1) {
-    RankBest(members.scores, count, best);
-    return best;
-  }
-  FrontSorter sorter;
-  sorter.Sort(members.costs, members.scores);
-  for (int rank = 0; rank < sorter.fronts() && std::ssize(best) < count; ++rank) {
-    const std::span<const int> front = sorter.front(rank);
-    const int64_t room = std::min(count - std::ssize(best), std::ssize(front));
-    for (int64_t i = 0; i < room; ++i) {
-      best.push_back(front[i * (std::ssize(front) - 1) / std::max<int64_t>(1, room - 1)]);
-    }
-  }
-  return best;
-}
-
-}  // namespace
-
 History::History(const Problem& problem)
     : problem_(problem),
       capacity_(CapacityFor(problem.space.columns() + problem.criteria.width())),
@@ -75,6 +52,25 @@ void History::Add(int64_t id, ConstRow values, ConstRow result) {
   ++count_;
 }
 
+std::vector<int> History::Best(int count) const {
+  count = std::min(count, known_.size());
+  std::vector<int> best;
+  if (known_.costs.columns() == 1) {
+    RankBest(known_.scores, count, best);
+    return best;
+  }
+  FrontSorter sorter;
+  sorter.Sort(known_.costs, known_.scores);
+  for (int rank = 0; rank < sorter.fronts() && std::ssize(best) < count; ++rank) {
+    const std::span<const int> front = sorter.front(rank);
+    const int64_t room = std::min(count - std::ssize(best), std::ssize(front));
+    for (int64_t i = 0; i < room; ++i) {
+      best.push_back(front[i * (std::ssize(front) - 1) / std::max<int64_t>(1, room - 1)]);
+    }
+  }
+  return best;
+}
+
 void History::Thin() {
   const int share = capacity_ / 4;
   // The lowest are kept. An id's lot is the same each time, so old and new have the same chance.
@@ -82,7 +78,7 @@ void History::Thin() {
   for (int row = 0; row < known_.size() - share; ++row) {
     lots[row] = Random(0, known_.ids[row], Purpose::kAccept).Bits() | 1;
   }
-  for (const int row : BestMembers(known_, share)) lots[row] = 0;
+  for (const int row : Best(share)) lots[row] = 0;
   std::vector<int> kept(known_.size());
   std::iota(kept.begin(), kept.end(), 0);
   std::ranges::sort(kept, {}, [&](int row) { return std::pair(lots[row], row); });

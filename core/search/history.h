@@ -31,6 +31,9 @@ class History {
   const Matrix& pending() const { return pending_; }
   int capacity() const { return capacity_; }
 
+  // The rows of the best `count` at most. Of a front that does not fit whole it has an even share.
+  std::vector<int> Best(int count) const;
+
   void AddPending(int64_t id, ConstRow values);
   void RemovePending(int64_t id);
   void Add(int64_t id, ConstRow values, ConstRow result);

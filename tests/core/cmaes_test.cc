@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "core/cma/linear_algebra.h"
+#include "core/model/linear_algebra.h"
 #include "core/cma/margin.h"
 #include "core/cma/unit_box.h"
 #include "tests/core/driver.h"

@@ -1,23 +1,11 @@
-#include "core/cma/linear_algebra.h"
+#include "core/model/linear_algebra.h"
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 
+#include "core/model/eigen_views.h"
+
 namespace genepool {
-namespace {
-
-// A row-major grid is the transpose of a column-major matrix, so its lower triangle is the upper.
-Eigen::Map<Eigen::MatrixXd> Transposed(Matrix& grid) {
-  return {grid.cells().data(), grid.columns(), grid.rows()};
-}
-
-Eigen::Map<const Eigen::MatrixXd> Transposed(const Matrix& grid) {
-  return {grid.cells().data(), grid.columns(), grid.rows()};
-}
-
-Eigen::Map<Eigen::VectorXd> AsVector(Row row) { return {row.data(), std::ssize(row)}; }
-
-}  // namespace
 
 bool Eigendecompose(const Matrix& symmetric, Matrix& vectors, Row values) {
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(Transposed(symmetric).transpose());

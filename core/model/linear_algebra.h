@@ -2,7 +2,7 @@
 
 #include "core/grid.h"
 
-// The dense algebra of CMA-ES. Only the lower triangle of a symmetric matrix counts.
+// Dense algebra on grids. Only the lower triangle of a symmetric matrix counts.
 namespace genepool {
 
 // symmetric = sum over i of values[i] v v', where v is row i of `vectors`.

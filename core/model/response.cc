@@ -1,0 +1,106 @@
+#include "core/model/response.h"
+
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "core/model/knob.h"
+
+namespace genepool {
+namespace {
+
+constexpr int kWarps = 3;
+// A memory has these, and then for each warp whether it was fitted, and its parameters.
+enum MemoryCell : uint8_t { kFits, kChosenWarp, kMemoryCells };
+
+// The distance from `origin` that a share of the values is within; the next one if that is zero.
+double DistanceWithin(ConstRow values, double origin, double share) {
+  std::vector<double> distances;
+  // Halves, since the difference of two finite values may overflow.
+  for (const double value : values) distances.push_back(std::abs(value / 2 - origin / 2));
+  std::ranges::sort(distances);
+  const auto first = distances.begin() + static_cast<int64_t>(share * static_cast<double>(distances.size() - 1));
+  const auto found = std::upper_bound(first, distances.end(), 0.0);
+  return found == distances.end() ? 1 : *found;
+}
+
+Warp MakeWarp(int index, ConstRow values, std::optional<double> limit) {
+  const double least = std::ranges::min(values);
+  if (index == 0) return {Warp::Shape::kPlain, least, DistanceWithin(values, least, 1), values};
+  const double origin = limit.value_or(least);
+  const double unit = 2 * DistanceWithin(values, origin, index == 1 ? 0.5 : 0.1);
+  return {limit ? Warp::Shape::kAsinh : Warp::Shape::kLog, origin, std::min(unit, 1e308), values};
+}
+
+}  // namespace
+
+Warp::Warp(Shape shape, double origin, double unit, ConstRow values)
+    : shape_(shape), origin_(origin), unit_(unit) {
+  double sum = 0;
+  for (const double value : values) sum += Bend(value);
+  mean_ = sum / static_cast<double>(values.size());
+  double squares = 0;
+  for (const double value : values) squares += std::pow(Bend(value) - mean_, 2);
+  if (squares > 0) deviation_ = std::sqrt(squares / static_cast<double>(values.size()));
+}
+
+double Warp::Bend(double value) const {
+  if (std::isinf(value)) return value;
+  const double scaled = std::clamp((value / 2 - origin_ / 2) / unit_ * 2, -1e150, 1e150);
+  if (shape_ == Shape::kPlain) return scaled;
+  return shape_ == Shape::kLog ? std::log1p(std::max(scaled, -1 + 1e-9)) : std::asinh(scaled);
+}
+
+double Warp::Inverse(double warped) const {
+  const double bent = std::clamp(mean_ + deviation_ * warped, -300.0, 300.0);
+  if (shape_ == Shape::kPlain) return origin_ + unit_ * bent;
+  return origin_ + unit_ * (shape_ == Shape::kLog ? std::expm1(bent) : std::sinh(bent));
+}
+
+double Warp::Slope(double value, double unit) const {
+  const double bent = Bend(value);
+  const double flattening = shape_ == Shape::kPlain ? 1 : shape_ == Shape::kLog ? std::exp(bent) : std::cosh(bent);
+  return unit / unit_ / flattening / deviation_;
+}
+
+int Response::MemorySize(int columns) {
+  return kMemoryCells + kWarps * (1 + columns + GaussianProcess::kTerms);
+}
+
+Response Response::Fit(const Sites& sites, ConstRow values, const Fitting& fitting, Row memory) {
+  const int columns = sites.points().columns();
+  const auto fits = static_cast<int64_t>(std::clamp(memory[kFits], 0.0, 1e15));
+  const int former = static_cast<int>(std::clamp(memory[kChosenWarp], 0.0, kWarps - 1.0));
+  const bool few = std::ssize(values) <= KNOB(few, 40);
+  const double unit = DistanceWithin(values, values[0], 1);
+
+  std::optional<Response> best;
+  double best_evidence = -HUGE_VAL;
+  std::vector<double> warped(values.size());
+  for (int offset = 0; offset < (fitting.warped ? kWarps : 1); ++offset) {
+    // Large fits are dear, so the other warps take turns to challenge the chosen one.
+    const bool challenges = fits == 0 || (fitting.learn && (few || fits % 4 == 2 * offset - 1));
+    if (offset > 0 && !challenges) continue;
+    const int index = (former + offset) % kWarps;
+    const int size = 1 + columns + GaussianProcess::kTerms;
+    const Row own = memory.subspan(kMemoryCells + index * size, size);
+    int steps = !fitting.learn ? 0 : few ? KNOB(stepsfew, 3) : offset > 0 ? 2 : KNOB(steps, 1);
+    if (std::exchange(own[0], 1) == 0) {
+      std::ranges::copy(GaussianProcess::LikeliestBefore(fitting.prior, columns), own.begin() + 1);
+      steps = 8;
+    }
+    const Warp warp = MakeWarp(index, values, fitting.limit);
+    std::ranges::transform(values, warped.begin(), warp);
+    GaussianProcess process(sites, warped, fitting.prior, steps, own.subspan(1));
+    double evidence = process.log_evidence();
+    for (const double value : values) evidence += std::log(warp.Slope(value, unit));
+    if (best && !(evidence > best_evidence)) continue;
+    best = {warp, std::move(process)};
+    best_evidence = evidence;
+    memory[kChosenWarp] = index;
+  }
+  if (fitting.learn || fits == 0) ++memory[kFits];
+  return *std::move(best);
+}
+
+}  // namespace genepool

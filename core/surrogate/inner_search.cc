@@ -1,0 +1,178 @@
+#include "core/surrogate/inner_search.h"
+
+#include <xxhash.h>
+
+#include <cmath>
+#include <numeric>
+
+#include "core/model/knob.h"
+
+namespace genepool {
+namespace {
+
+class InnerSearch {
+ public:
+  InnerSearch(const Landscape& landscape, const PointSet& taken, Random& random)
+      : landscape_(landscape),
+        frame_(landscape.frame()),
+        space_(frame_.space()),
+        taken_(taken),
+        random_(random),
+        point_(space_.size()) {}
+
+  // Keeps the best `kept` of `count`, best first.
+  void Sample(int count, int kept) {
+    Matrix samples(count, space_.size());
+    for (int i = 0; i < count; ++i) i % 5 < 2 ? DrawAnywhere(samples[i]) : DrawNearAnchor(samples[i]);
+    const std::vector<double> scores = Judge(samples);
+    members_ = Matrix(0, space_.size());
+    for (const int row : Ranking(scores)) {
+      if (members_.rows() == kept) break;
+      if (!scores_.empty() && scores_.back() == scores[row]) continue;  // A copy.
+      members_.AddRow(samples[row]);
+      scores_.push_back(scores[row]);
+    }
+  }
+
+  // A generation of current-to-pbest/1.
+  void Evolve() {
+    const int size = static_cast<int>(members_.rows());
+    const std::vector<int> ranking = Ranking(scores_);
+    Matrix trials = members_;
+    for (int i = 0; i < size; ++i) {
+      const ConstRow leader = members_[ranking[random_.Below(size / 5 + 1)]];
+      const ConstRow plus = members_[random_.Below(size)];
+      const ConstRow minus = members_[random_.Below(size)];
+      const double f = random_.Uniform(0.4, 0.9);
+      const Row trial = trials[i];
+      for (int k = 0; k < space_.ordered(); ++k) trial[k] += f * (leader[k] - trial[k] + plus[k] - minus[k]);
+      for (int k = space_.ordered(); k < space_.size(); ++k) {
+        if (random_.Chance(0.5)) trial[k] = random_.Chance(0.6) ? leader[k] : plus[k];
+      }
+      if (random_.Chance(0.3)) StepToNeighbour(trial);
+    }
+    const std::vector<double> scores = Judge(trials);
+    for (int i = 0; i < size; ++i) {
+      if (!(scores[i] > scores_[i])) continue;
+      members_.SetRow(i, trials[i]);
+      scores_[i] = scores[i];
+    }
+  }
+
+  // The model's own optimum is worth a little less expected gain: it is what makes the last digits.
+  void Polish() {
+    const int best = Ranking(scores_).front();
+    const double bonus = frame_.local() ? KNOB(lbonus, 1) : KNOB(gbonus, 0);
+    if (!TryPolish(best, /*nearest=*/false, bonus) && landscape_.has_equality()) TryPolish(best, /*nearest=*/true, 0);
+  }
+
+  bool TakeBest(Row point) {
+    const int best = Ranking(scores_).front();
+    frame_.Settle(members_[best], point);
+    return scores_[best] > -HUGE_VAL;
+  }
+
+ private:
+  static std::vector<int> Ranking(const std::vector<double>& scores) {
+    std::vector<int> ranking(scores.size());
+    std::iota(ranking.begin(), ranking.end(), 0);
+    std::ranges::sort(ranking, {}, [&](int row) { return std::pair(-scores[row], row); });
+    return ranking;
+  }
+
+  bool TryPolish(int member, bool nearest, double bonus) {
+    Matrix polished(0, space_.size());
+    polished.AddRow(members_[member]);
+    if (!landscape_.Polish(polished[0], nearest)) return false;
+    const double score = Judge(polished)[0] + bonus;
+    if (!(score > scores_[member])) return false;
+    members_.SetRow(member, polished[0]);
+    scores_[member] = score;
+    return true;
+  }
+
+  // Settles each row first.
+  std::vector<double> Judge(Matrix& features) {
+    std::vector<bool> is_taken(features.rows());
+    for (int64_t row = 0; row < features.rows(); ++row) {
+      frame_.Settle(features[row], point_);
+      is_taken[row] = taken_.Has(point_);
+    }
+    std::vector<double> scores(features.rows());
+    landscape_.Score(features, scores);
+    for (size_t row = 0; row < scores.size(); ++row) {
+      if (is_taken[row]) scores[row] = -HUGE_VAL;
+    }
+    return scores;
+  }
+
+  void CopyAnchor(Row features) {
+    const Matrix& anchors = landscape_.anchors();
+    CopyCells<double>(anchors[random_.Below(anchors.rows())], features.data());
+  }
+
+  void Redraw(int column, Row features) {
+    if (column < space_.ordered()) {
+      features[column] = frame_.reach(column) * random_.Uniform(-1, 1);
+    } else {
+      features[column] = space_.AtShare(column, random_.Uniform()) - (column < space_.numbers() ? 0.5 : 0);
+    }
+  }
+
+  // Among many variables, moving them all leads only to where nothing is known.
+  void DrawAnywhere(Row features) {
+    CopyAnchor(features);
+    for (int column = 0; column < space_.size(); ++column) {
+      if (random_.Chance(20.0 / space_.size())) Redraw(column, features);
+    }
+  }
+
+  // All numbers by a step of any scale, or a few of them anywhere.
+  void DrawNearAnchor(Row features) {
+    CopyAnchor(features);
+    if (random_.Chance(KNOB(axis, 0.3))) {
+      do {
+        Redraw(random_.Below(space_.size()), features);
+      } while (random_.Chance(0.4));
+      return;
+    }
+    const double scale = std::pow(10, random_.Uniform(-2.5, 0));
+    for (int column = 0; column < space_.ordered(); ++column) {
+      if (random_.Chance(20.0 / space_.size())) features[column] += scale * frame_.reach(column) * random_.Uniform(-1.5, 1.5);
+    }
+    if (space_.reals() == 0 || random_.Chance(0.5)) StepToNeighbour(features);
+  }
+
+  void StepToNeighbour(Row features) {
+    if (space_.reals() == space_.size()) return;
+    frame_.Settle(features, point_);
+    do {
+      const int column = space_.reals() + random_.Below(space_.size() - space_.reals());
+      point_[column] = space_.Neighbour(column, point_[column], random_);
+    } while (random_.Chance(0.4));
+    frame_.ToFeatures(point_, features);
+  }
+
+  const Landscape& landscape_;
+  const Frame& frame_;
+  const UnitSpace& space_;
+  const PointSet& taken_;
+  Random& random_;
+  std::vector<double> point_;
+  Matrix members_;
+  std::vector<double> scores_;
+};
+
+}  // namespace
+
+uint64_t PointSet::Hash(ConstRow point) { return XXH3_64bits(point.data(), point.size_bytes()); }
+
+bool SearchLandscape(const Landscape& landscape, const PointSet& taken, bool quick, Random& random, Row point) {
+  InnerSearch search(landscape, taken, random);
+  search.Sample(quick ? 8 : KNOB(samples, 256), 24);
+  for (int generation = 0; !quick && generation < KNOB(gens, 16); ++generation) search.Evolve();
+  if (!quick) search.Polish();
+  return search.TakeBest(point);
+}
+
+}  // namespace genepool
