@@ -161,7 +161,7 @@ class SurrogateSearch : public Algorithm {
 
     ~Round() {
       // Last, since the local frame refers to the metric.
-      if (learnt_locally_ && region_.metric().size() > 1) region_.metric().Adapt(spread_, KNOB(mrate, 0.3));
+      if (learnt_locally_ && region_.metric().size() > 1) region_.metric().Adapt(spread_, KNOB(mrate, 0.15));
     }
     Round(const Round&) = delete;
     Round& operator=(const Round&) = delete;
@@ -195,6 +195,12 @@ class SurrogateSearch : public Algorithm {
 
     bool ProposeOnModel(Random& random, Row point) {
       const bool local = has_region_ && region_.centre() && search_.TakeLocalTurn(history_.count() + out_.rows());
+      if (KNOB(trace, 0) > 0) {
+        const auto& k = history_.known();
+        double stretch = 0;
+        for (double c : region_.metric().backward_cells()) stretch = std::max(stretch, c);
+        fprintf(stderr, "%3ld last %.8g best %.10g r %.2e st %.1f done %ld warp %g -> %s\n", history_.count(), k.costs[k.size() - 1][0], k.costs[seen_.ranked()[0]][0], region_.radius(), stretch, region_.basins_done(), search_.local_.memory[0][1], local ? "L" : "G");
+      }
       return (local && Search(Local(), random, point)) || Search(Global(), random, point);
     }
 

@@ -34,6 +34,10 @@ ParameterRange RangeOf(const GaussianProcess::Prior& prior, int columns, int ind
   if (index < columns) return {std::log(prior.length), prior.length_spread, -4.5, 5, 1};
   if (index - columns == Term::kMatern) return {0, 4, -22, 8, 3};
   if (index - columns == Term::kNoise) return {prior.log_noise, prior.noise_spread, -26, 0, 3};
+  if (index - columns == Term::kFarNoise || index - columns == Term::kHighNoise) {
+    const bool used = index - columns == Term::kFarNoise ? prior.centred : prior.exact_at.has_value();
+    return used ? ParameterRange{KNOB(het, -6), KNOB(hetspread, 4), -30, KNOB(hetmax, 0), 3} : ParameterRange{-60, 1, -60, -60, 1};
+  }
   if (!prior.polynomial) return {-30, 1, -30, -30, 1};
   return {KNOB(poly, -1), KNOB(polyspread, 4), -16, 10, 3};
 }
@@ -124,6 +128,9 @@ class Likelihood {
         parameters(std::move(at)),
         inverse_squares(5 * (-2 * parameters.head(columns_).array()).exp()),
         weights(parameters.tail(Term::kTerms).array().exp()) {
+    const VectorXd& norms = products_->norms;
+    far_ = (norms.array() / std::max(norms.maxCoeff(), 1e-300)).pow(KNOB(farpow, 3));
+    high_ = (AsConstVector(values).array() - prior.exact_at.value_or(0)).square();
     BuildMatern();
     // Rounding can defeat the jitter when points all but coincide.
     for (double jitter = kJitter; !Factorize(jitter) && jitter < 1;) jitter *= 100;
@@ -223,7 +230,7 @@ class Likelihood {
           weights(Term::kBowl) * products_->norms(j) * products_->norms.tail(below).array();
     }
     noise = weights(Term::kNoise) + jitter * factor.trace();
-    factor.diagonal().array() += noise;
+    factor.diagonal().array() += noise + weights(Term::kFarNoise) * far_.array() + weights(Term::kHighNoise) * high_.array();
     return Eigen::LLT<Eigen::Ref<MatrixXd>>(factor).info() == Eigen::Success;
   }
 
@@ -268,12 +275,18 @@ class Likelihood {
     traces(Term::kBowl) = weights(Term::kBowl) * norms.dot(solved);
     moved.col(Term::kNoise) = weights(Term::kNoise) * coefficients;
     traces(Term::kNoise) = weights(Term::kNoise) * inverse.trace();
+    for (const auto& [term, shape] : {std::pair(Term::kFarNoise, &far_), {Term::kHighNoise, &high_}}) {
+      moved.col(term) = weights(term) * shape->cwiseProduct(coefficients);
+      traces(term) = weights(term) * shape->dot(inverse.diagonal());
+    }
   }
 
   const Sites::Products* products_;
   int numbers_;
   int columns_;
   const GaussianProcess::Prior* prior_;
+  VectorXd far_;
+  VectorXd high_;
   MatrixXd matern_;
   MatrixXd slopes_;  // Times a column's scaled squared distance, its derivative by that length.
   bool inverted_ = false;

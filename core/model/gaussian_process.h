@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "core/grid.h"
@@ -38,7 +39,7 @@ class Sites {
 // then the weights of the terms.
 class GaussianProcess {
  public:
-  enum Term : uint8_t { kMatern, kPlane, kQuadratic, kSquares, kBowl, kNoise, kTerms };
+  enum Term : uint8_t { kMatern, kPlane, kQuadratic, kSquares, kBowl, kNoise, kFarNoise, kHighNoise, kTerms };
 
   // Normal distributions of the parameters.
   struct Prior {
@@ -47,6 +48,10 @@ class GaussianProcess {
     double log_noise = -12;
     double noise_spread = 4;
     bool polynomial = true;
+    // Whether the noise may grow with a point's distance from zero, and with a value's distance from
+    // this one. That lets a fit be exact where it matters, and rough elsewhere.
+    bool centred = false;
+    std::optional<double> exact_at;
   };
 
   static std::vector<double> LikeliestBefore(const Prior& prior, int columns);

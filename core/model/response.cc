@@ -85,13 +85,16 @@ Response Response::Fit(const Sites& sites, ConstRow values, const Fitting& fitti
     const int size = 1 + columns + GaussianProcess::kTerms;
     const Row own = memory.subspan(kMemoryCells + index * size, size);
     int steps = !fitting.learn ? 0 : few ? KNOB(stepsfew, 3) : offset > 0 ? 2 : KNOB(steps, 1);
+    const Warp warp = MakeWarp(index, values, fitting.limit);
+    GaussianProcess::Prior prior = fitting.prior;
+    if (fitting.warped && KNOB(high, 1) > (prior.centred ? 0 : 0.6)) prior.exact_at = warp(fitting.limit.value_or(std::ranges::min(values)));
+    if (KNOB(far, 0) == 0) prior.centred = false;
     if (std::exchange(own[0], 1) == 0) {
-      std::ranges::copy(GaussianProcess::LikeliestBefore(fitting.prior, columns), own.begin() + 1);
+      std::ranges::copy(GaussianProcess::LikeliestBefore(prior, columns), own.begin() + 1);
       steps = 8;
     }
-    const Warp warp = MakeWarp(index, values, fitting.limit);
     std::ranges::transform(values, warped.begin(), warp);
-    GaussianProcess process(sites, warped, fitting.prior, steps, own.subspan(1));
+    GaussianProcess process(sites, warped, prior, steps, own.subspan(1));
     double evidence = process.log_evidence();
     for (const double value : values) evidence += std::log(warp.Slope(value, unit));
     if (best && !(evidence > best_evidence)) continue;

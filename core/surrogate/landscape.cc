@@ -62,6 +62,7 @@ Landscape::Landscape(const Observations& seen, Frame frame, const Rows& rows, bo
   Response::Fitting fitting{.learn = learn};
   fitting.prior.length = (frame_.local() ? KNOB(llen, 0.3) : KNOB(glen, 0.3)) * root;
   fitting.prior.length_spread = frame_.local() ? KNOB(lspread, 1.5) : KNOB(gspread, 1.5);
+  fitting.prior.centred = frame_.local();
   fitting.prior.log_noise = problem.noisy ? -3 : KNOB(noise, -12);
   fitting.prior.noise_spread = problem.noisy ? 2 : KNOB(noisespread, 4);
   for (int i = 0; i < problem.criteria.objectives(); ++i) {
@@ -293,13 +294,19 @@ bool Landscape::Polish(Row features, bool nearest) const {
 
 Matrix Landscape::GradientSpread() const {
   const int reals = frame_.space().reals();
-  const int count = static_cast<int>(std::min<int64_t>(sites_.rows(), KNOB(gradn, 3) * reals + 4));
+  const int count = 2 * reals;
+  const double step = std::min(0.25, KNOB(gstep, 3) * frame_.reach(0));
+  Matrix probes(0, sites_.columns());
+  for (int i = 0; i < count; ++i) {
+    probes.AddRow(anchors_[0]);
+    probes[i][i / 2] += i % 2 == 0 ? step : -step;
+  }
   Matrix spread(reals, reals);
   const auto add = [&](const GaussianProcess& process, double weight) {
     Matrix gradients(count, reals);
     std::vector<double> mean(reals);
     for (int i = 0; i < count; ++i) {
-      process.MeanAt(sites_[i], gradients[i]);
+      process.MeanAt(probes[i], gradients[i]);
       for (int k = 0; k < reals; ++k) mean[k] += gradients[i][k] / count;
     }
     const ConstRow cells = gradients.cells();
