@@ -23,7 +23,7 @@ genepool_library(genepool_core
     operators/line_search.cc
     algorithms/auto_rules.cc algorithms/cmaes.cc algorithms/coordinate.cc
     pareto/archive.cc pareto/crowding.cc pareto/directions.cc pareto/hypervolume.cc
-    pareto/niching.cc pareto/normalizer.cc pareto/sorting.cc pareto/thinning.cc
+    pareto/niching.cc pareto/normalizer.cc pareto/reference.cc pareto/sorting.cc pareto/thinning.cc
     algorithms/nsga.cc algorithms/nsga2.cc algorithms/nsga3.cc
     algorithms/abc.cc algorithms/auto.cc algorithms/de.cc algorithms/ga.cc algorithms/method.cc
     algorithms/pso.cc algorithms/random_search.cc algorithms/registry.cc algorithms/tlbo.cc

@@ -26,6 +26,11 @@ class Checkpoint {
   bool restoring() const { return direction_ == Direction::kRestore; }
   bool ok() const { return ok_; }
 
+  // Whether to save or restore a field that only some checkpoints have.
+  bool Includes(const std::string& name, bool worth_saving) const {
+    return restoring() ? fields_.contains(name) : worth_saving;
+  }
+
   // Rejects restored state that makes no sense.
   void Require(bool holds) { ok_ = ok_ && holds; }
 

@@ -15,6 +15,8 @@ inline constexpr int kFrontSize = 10'000;
 inline constexpr int kConstraints = 1'000;
 inline constexpr int kNameBytes = 128;
 inline constexpr int kPopulation = 1'000'000;
+// Also of a round.
+inline constexpr int kParallelism = 100'000;
 // Members times their variables, objectives and constraints.
 inline constexpr int64_t kPopulationCells = 25'000'000;
 // The length of an algorithm's schedule, which must be exact in a double.

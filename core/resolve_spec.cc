@@ -142,6 +142,14 @@ void CheckStop(const v1::Stop& stop, int objectives, const Checks& checks) {
   if (stop.has_stagnation()) {
     checks.AtLeast("stagnation", static_cast<double>(stop.stagnation()), 1);
   }
+  if (stop.has_tolerance()) {
+    checks.Finite("tolerance", stop.tolerance());
+    checks.AtLeast("tolerance", stop.tolerance(), 0);
+    checks.Require(stop.has_stagnation(), "tolerance", stop.tolerance(),
+                   "it is for stagnation, which is not set");
+    checks.Require(objectives <= limits::kHypervolumeObjectives, "tolerance", stop.tolerance(),
+                   "it applies to the hypervolume, which is for two or three objectives");
+  }
   if (stop.has_target()) {
     checks.Require(!std::isnan(stop.target()), "target", stop.target(), "must be a number");
     checks.Require(objectives == 1, "target", stop.target(), "a target is for one objective");

@@ -59,6 +59,7 @@ std::string FleetJson(const v1::Session& session) {
       .AddInteger("backups", fleet.backups())
       .AddInteger("batch_size", fleet.batch_size())
       .AddInteger("surplus", SurplusWorkers(session))
+      .Add("advice", fleet.advice().empty() ? kJsonNull : JsonString(fleet.advice()))
       .Finish();
 }
 
@@ -175,6 +176,7 @@ JsonObject SessionObject(const v1::Session& session, const v1::Spec& spec,
       .AddInteger("candidates_out", session.candidates_out())
       .Add("fleet", FleetJson(session))
       .Add("run_seconds", JsonReal(absl::ToDoubleSeconds(FromProto(session.run_time()))));
+  if (session.parallelism() > 0) object.AddInteger("parallelism", session.parallelism());
   if (session.state() == v1::STATE_FAILED) object.Add("failure", JsonString(session.failure()));
   std::vector<std::string> warnings;
   for (const std::string& warning : session.warnings()) warnings.push_back(JsonString(warning));

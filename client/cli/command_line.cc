@@ -24,6 +24,7 @@ namespace genepool::cli {
 namespace {
 
 constexpr int64_t kMostJobs = 10'000;
+constexpr int64_t kLargestBatch = 100'000;
 constexpr int64_t kMostRuns = 10'000;
 constexpr int64_t kLargestCount = int64_t{1} << 53;
 
@@ -115,7 +116,7 @@ class Parser {
             "The HTML file to write", arguments_.output)
         ->required();
     AddSessionCommand(kPauseHelp, Pause);
-    AddStopRules(AddSessionCommand(kResumeHelp, Resume));
+    AddResumeOptions(AddSessionCommand(kResumeHelp, Resume));
     AddSessionCommand(kStopHelp, Stop);
     AddSessionCommand(kDeleteHelp, Delete);
     AddExportOptions(AddSessionCommand(kExportHelp, Export));
@@ -203,8 +204,14 @@ class Parser {
     AddName(app, "--name", "Replaces the spec's name", arguments_.name);
     AddSeed(app, "Replaces the spec's seed");
     app.add_flag("--fresh", arguments_.fresh, "Start over; keep the old session under a new name");
+    AddParallelism(app);
     AddStartOption(app);
     return app;
+  }
+
+  void AddParallelism(CLI::App& app) {
+    AddCount(app, "--parallelism", "How many workers a batch should fill", 1, kLargestBatch,
+             arguments_.parallelism);
   }
 
   void AddStartOption(CLI::App& app) {
@@ -228,6 +235,7 @@ class Parser {
     AddName(app, "--name", "What the names of the runs' sessions start with", arguments_.name);
     AddSeed(app, "The first seed. Default: 1");
     app.add_flag("--fresh", arguments_.fresh, "Start over; keep the old runs under new names");
+    AddParallelism(app);
     AddStartOption(app);
     return app;
   }
@@ -250,12 +258,13 @@ class Parser {
     app.add_flag("--persistent", program.persistent, "Keep the program up: a line in, a line out");
   }
 
-  void AddStopRules(CLI::App& app) {
+  void AddResumeOptions(CLI::App& app) {
     AddCount(app, "--evaluations", "The new total of evaluations", 1, kLargestCount,
              arguments_.evaluations);
     AddCount(app, "--generations", "The new total of generations", 0, kLargestCount,
              arguments_.generations);
     AddDuration(app, "--time", "The new total of running time", arguments_.time);
+    AddParallelism(app);
   }
 
   void AddFormat(CLI::App& app) {
@@ -269,6 +278,9 @@ class Parser {
   void AddAskOptions(CLI::App& app) {
     AddCount(app, "-n", "The most candidates to take. Default: all that are ready", 1,
              std::numeric_limits<int>::max(), arguments_.count);
+    AddCount(app, "--round", "Exactly this many, if the budget allows", 1, kLargestBatch,
+             arguments_.round);
+    app.get_option("--round")->excludes("-n");
     AddDuration(app, "--lease", "How long they are yours. Default: 4w", arguments_.lease);
     AddValue(app, "--wait", "TIME", "How long to wait if none is ready. Default: 0",
              "a time such as 0, 90s or 10m", [this](const std::string& text) {
@@ -276,7 +288,7 @@ class Parser {
                return arguments_.wait >= absl::ZeroDuration();
              });
     AddText(app, "--again", "LEASE", "Print the open rows of an earlier sheet", arguments_.again)
-        ->excludes("-n", "--lease", "--wait");
+        ->excludes("-n", "--round", "--lease", "--wait");
     AddFormat(app);
   }
 

@@ -73,6 +73,7 @@ inline constexpr CommandHelp kPauseHelp = {"pause", "Hand out no more candidates
 inline constexpr CommandHelp kResumeHelp = {
     "resume", "Reopen a paused, failed or stopped session, or extend a finished one", R"(Examples:
   genepool resume gearbox
+  genepool resume gearbox --parallelism 16
   genepool resume gearbox --evaluations 20000 && genepool work gearbox -- ./simulate)"};
 
 inline constexpr CommandHelp kStopHelp = {"stop", "Finish a session; its workers exit", R"(Example:
@@ -91,7 +92,7 @@ inline constexpr CommandHelp kAskHelp = {"ask", "Print a sheet of candidates to 
                                          R"(Fill in the results, and give the sheet to tell.
 
 Example:
-  genepool ask bread -n 8 > monday.csv)"};
+  genepool ask bread --round 8 > monday.csv)"};
 
 inline constexpr CommandHelp kTellHelp = {
     "tell", "Report the results in a sheet",

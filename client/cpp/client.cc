@@ -60,8 +60,9 @@ absl::StatusOr<v1::ListSessionsResponse> Client::ListSessions(
   return Unary(*connection_, &Stub::ListSessions, request, options);
 }
 
-absl::StatusOr<v1::Session> Client::UpdateSession(const v1::UpdateSessionRequest& request,
+absl::StatusOr<v1::Session> Client::UpdateSession(v1::UpdateSessionRequest request,
                                                   const CallOptions& options) const {
+  FillRequestId(request);
   return Unary(*connection_, &Stub::UpdateSession, request, options);
 }
 

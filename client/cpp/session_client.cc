@@ -31,6 +31,7 @@ std::vector<Number> FromBytes(const std::string& bytes) {
 v1::AskRequest NewAsk(const v1::Session& session, const AskOptions& options, bool packed) {
   auto ask = RequestFor<v1::AskRequest>(session);
   ask.set_count(options.count);
+  ask.set_round(options.round);
   ask.set_jobs(options.jobs);
   if (options.wait) *ask.mutable_wait() = ToProto(*options.wait);
   if (options.lease) *ask.mutable_lease() = ToProto(*options.lease);
@@ -60,7 +61,8 @@ absl::StatusOr<v1::AskResponse> NextOf(absl::StatusOr<v1::TellResponse> told) {
 
 absl::StatusOr<NamedBatch> ToNamedBatch(absl::StatusOr<v1::AskResponse> reply) {
   RETURN_IF_ERROR(reply.status());
-  NamedBatch batch{.lease_id = reply->lease_id(), .state = reply->state()};
+  NamedBatch batch{
+      .lease_id = reply->lease_id(), .state = reply->state(), .advice = reply->advice()};
   std::ranges::move(*reply->mutable_candidates(), std::back_inserter(batch.candidates));
   return batch;
 }
@@ -71,7 +73,8 @@ absl::StatusOr<PackedBatch> ToPackedBatch(const absl::StatusOr<v1::AskResponse>&
                     .values = FromBytes<double>(reply->packed().values()),
                     .width = static_cast<size_t>(reply->packed().width()),
                     .lease_id = reply->lease_id(),
-                    .state = reply->state()};
+                    .state = reply->state(),
+                    .advice = reply->advice()};
   if (batch.values.size() != batch.ids.size() * batch.width) {
     return absl::InternalError("the server's packed values do not match its ids");
   }

@@ -1,6 +1,7 @@
 #include "genepool/worker.h"
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <cstdint>
@@ -135,6 +136,9 @@ class WorkerLoop {
     }
     lock.unlock();
     absl::StatusOr<v1::AskResponse> offer = TellAndAsk(results, ask, call_);
+    if (offer.ok() && !offer->advice().empty() && options_.advise && !advised_.exchange(true)) {
+      options_.advise(offer->advice());
+    }
     lock.lock();
     if (!offer.ok()) {
       workload_.PutBack(std::move(results));
@@ -230,6 +234,7 @@ class WorkerLoop {
   const WorkerOptions& options_;
   std::stop_source stop_;
   const CallOptions call_;
+  std::atomic<bool> advised_ = false;
 
   std::mutex mutex_;  // Guards this group.
   Workload workload_;

@@ -1,12 +1,11 @@
 #include "core/pareto/archive.h"
 
-#include <cfloat>
-
+#include "core/algorithms/registry.h"
 #include "core/limits.h"
 #include "core/operators/ordering.h"
 #include "core/pareto/dominance.h"
-#include "core/pareto/extent.h"
 #include "core/pareto/hypervolume.h"
+#include "core/pareto/reference.h"
 
 namespace genepool {
 namespace {
@@ -22,13 +21,6 @@ bool AnyCovers(int count, PointAt point_at, ConstRow costs) {
   return false;
 }
 
-// A tenth of the extent beyond its worst end.
-double Beyond(const Extent& extent) {
-  double margin = extent.half_width() > 0 ? extent.half_width() / 5 : std::abs(extent.high) / 10;
-  if (margin == 0) margin = 1;
-  return std::min(extent.high + margin, DBL_MAX);
-}
-
 }  // namespace
 
 Archive::Archive(const v1::Spec& spec)
@@ -36,6 +28,7 @@ Archive::Archive(const v1::Spec& spec)
       capacity_(spec.front_size()),
       costs_(0, criteria_.objectives()),
       asynchronous_(spec.asynchronous()),
+      least_generation_(LeastGeneration(spec.algorithm())),
       unsettled_(0, criteria_.width()),
       added_(1, criteria_.width()),
       batch_costs_(costs_),
@@ -50,8 +43,10 @@ Archive::Archive(const v1::Spec& spec)
 
 bool Archive::Absorb(const Matrix& results) {
   const bool better = Admit(results, next_id_);
-  SettleReference();
   next_id_ += results.rows();
+  if (!IsFailure(reference_)) return better;
+  for (int64_t row = 0; row < results.rows(); ++row) unsettled_.AddRow(results[row]);
+  if (unsettled_.rows() >= least_generation_) EndGeneration();
   return better;
 }
 
@@ -190,16 +185,22 @@ void Archive::Thin() {
 void Archive::SettleReference() {
   for (int i = 0; i < reference_.size(); ++i) {
     if (!std::isnan(reference_[i])) continue;
-    Extent of_feasible;
-    Extent of_all;
-    for (int row = 0; row < batch_scores_.size(); ++row) {
-      if (batch_scores_[row].feasible()) of_feasible.Add(batch_costs_[row][i]);
-      if (!batch_scores_[row].failed()) of_all.Add(batch_costs_[row][i]);
-    }
+    const Extent of_feasible = ExtentOfBatch(i, /*feasible_only=*/true);
     if (of_feasible.low > of_feasible.high) continue;
     // One feasible result says nothing of how far a front may reach.
-    reference_[i] = Beyond(of_feasible.half_width() > 0 ? of_feasible : of_all);
+    reference_[i] = ReferenceBeyond(
+        of_feasible.half_width() > 0 ? of_feasible : ExtentOfBatch(i, /*feasible_only=*/false));
   }
+}
+
+Extent Archive::ExtentOfBatch(int objective, bool feasible_only) const {
+  std::vector<double> costs;
+  Extent whole;
+  for (int row = 0; row < batch_scores_.size(); ++row) {
+    if (feasible_only ? !batch_scores_[row].feasible() : batch_scores_[row].failed()) continue;
+    whole.Add(costs.emplace_back(batch_costs_[row][objective]));
+  }
+  return keeps_outliers_ ? whole : ExtentWithoutOutliers(std::move(costs));
 }
 
 ConstRow Archive::reference() const { return IsFailure(reference_) ? ConstRow() : reference_; }
@@ -215,7 +216,7 @@ void Archive::Persist(Checkpoint& checkpoint) {
   checkpoint.Field("archive.ids", ids_);
   checkpoint.Field("archive.costs", costs_);
   checkpoint.Array("archive.reference", std::span(reference_));
-  if (asynchronous_) checkpoint.Field("archive.unsettled", unsettled_);
+  if (asynchronous_ || least_generation_ > 0) checkpoint.Field("archive.unsettled", unsettled_);
   checkpoint.Require(next_id_ > 0 && costs_.rows() == size() && !IsFailure(costs_.cells()));
   checkpoint.Require(violation_ >= 0 && ids_.empty() == (violation_ == Score::kWorst));
   checkpoint.Require(

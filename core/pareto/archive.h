@@ -5,6 +5,7 @@
 
 #include "core/checkpoint.h"
 #include "core/criteria.h"
+#include "core/pareto/extent.h"
 #include "core/pareto/thinning.h"
 
 namespace genepool {
@@ -15,6 +16,9 @@ class Archive {
  public:
   // `spec` must be resolved, and have several objectives.
   explicit Archive(const v1::Spec& spec);
+
+  // Release 1's rule for the default reference, for the sessions that it stored.
+  void KeepOutliersInReference() { keeps_outliers_ = true; }
 
   // Takes the results of the next batch. Returns whether the front got better: a new point beat an
   // old one, went beyond the ends, or found a free place.
@@ -49,6 +53,7 @@ class Archive {
   bool MergeNewcomers();
   void Thin();
   void SettleReference();
+  Extent ExtentOfBatch(int objective, bool feasible_only) const;
 
   Criteria criteria_;
   int capacity_;
@@ -58,8 +63,10 @@ class Archive {
   Matrix costs_;
   std::vector<double> reference_;  // NaN where it is not known yet.
 
+  bool keeps_outliers_ = false;
   bool asynchronous_;
-  Matrix unsettled_;  // The added results of this generation, until the reference is known.
+  int least_generation_;  // In lockstep; 0 if every batch is enough to settle the reference.
+  Matrix unsettled_;      // The results of this generation, until the reference is known.
 
   Matrix added_;
   int64_t first_id_ = 1;  // Of the batch.

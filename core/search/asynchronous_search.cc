@@ -2,14 +2,14 @@
 
 namespace genepool {
 
-const Proposal& AsynchronousSearch::Propose(int count) {
-  MakePoints(count);
+const Proposal& AsynchronousSearch::Propose(int count, int64_t failure_run) {
+  MakePoints(count, failure_run);
   CloseProposal();
   return proposal_;
 }
 
 void AsynchronousSearch::Repropose(const Proposal& stored) {
-  MakePoints(stored.size());
+  MakePoints(stored.size(), stored.failure_run);
   if (proposal_.values != stored.values) {
     for (int i = 0; history_ && i < proposal_.size(); ++i) {
       history_->RemovePending(proposal_.first_id + i);
@@ -23,8 +23,9 @@ void AsynchronousSearch::Repropose(const Proposal& stored) {
   CloseProposal();
 }
 
-void AsynchronousSearch::MakePoints(int count) {
+void AsynchronousSearch::MakePoints(int count, int64_t failure_run) {
   OpenProposal();
+  batch_.failure_run = proposal_.failure_run = failure_run;
   proposal_.values.Resize(0);
   const int64_t starts = standing_.batches == 0 ? problem_.starts.rows() : 0;
   for (int start = 0; start < starts; ++start) AddStart(start);

@@ -18,7 +18,8 @@ class AsynchronousSearch : public Search {
   // Up to `count` new points. There are fewer only if the search is then exhausted or stalled.
   // The first call gives all the start points first, even beyond `count`.
   // A proposal that has points advances next_id() and batches().
-  const Proposal& Propose(int count);
+  // `failure_run` counts failures that the caller holds back, so the search cannot know it.
+  const Proposal& Propose(int count, int64_t failure_run = 0);
   // The next proposal, as it was stored. Where this build would propose other points, the stored
   // ones take their place.
   void Repropose(const Proposal& stored);
@@ -29,7 +30,7 @@ class AsynchronousSearch : public Search {
 
  private:
   void Persist(Checkpoint& checkpoint) override;
-  void MakePoints(int count);
+  void MakePoints(int count, int64_t failure_run);
   void CloseProposal();
   void AddStart(int start);
   // False if the algorithm makes nothing but copies.

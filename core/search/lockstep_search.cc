@@ -1,8 +1,15 @@
 #include "core/search/lockstep_search.h"
 
+#include "core/space/moves.h"
+
 namespace genepool {
 
 const Proposal& LockstepSearch::Propose() {
+  open_ = true;
+  if (std::exchange(restored_open_, false)) {
+    ClaimProposal();
+    return proposal_;
+  }
   Random random(seed_, standing_.batches, Purpose::kPropose);
   batch_.starts = standing_.batches == 0 ? static_cast<int>(problem_.starts.rows()) : 0;
   algorithm_->Propose(random, batch_);
@@ -45,8 +52,60 @@ void LockstepSearch::PlaceStart(int row, Row values) {
   batch_.replaced.push_back(row);
 }
 
-void LockstepSearch::Repropose(const Proposal& stored) {
+const Proposal& LockstepSearch::Extend(const Extension& extension, const Matrix& results) {
+  Batch extras(problem_.space, problem_.criteria.objectives());
+  extras.parallelism = batch_.parallelism;
+  extras.failure_run = batch_.failure_run;
+  std::optional<History> history;
+  if (history_) extras.history = &history.emplace(HistoryWithOpenBatch(extension, results));
+
+  // Keyed by the first new id, and below zero to stay apart from the batches' draws.
+  Random random(seed_, -NextFreeId(), Purpose::kPropose);
+  Random novelty(seed_, -NextFreeId(), Purpose::kNovelty);
+  algorithm_->ProposeExtras(random, extension.count, extras);
+  const int proposed = extras.size();
+  extras.Resize(extension.count);
+  for (int row = 0; row < extension.count && !(visited_ && visited_->exhausted()); ++row) {
+    if (row >= proposed) DrawPoint(problem_.space, novelty, extras.genes[row]);
+    AddExtra(std::max(extras.repeats, Repeats::kNudge), novelty, extras.genes[row]);
+  }
+  return proposal_;
+}
+
+// A copy, since the history proper takes a batch whole and in id order. Without the results so far,
+// one row that is never told would leave all later rounds blind.
+History LockstepSearch::HistoryWithOpenBatch(const Extension& extension,
+                                             const Matrix& results) const {
+  History history = *history_;
+  for (int i = 0; i < proposal_.size(); ++i) {
+    const int64_t id = proposal_.first_id + i;
+    if (i >= results.rows() || std::ranges::binary_search(extension.pending, id)) {
+      history.AddPending(id, proposal_.values[i]);
+    } else {
+      history.Add(id, proposal_.values[i], results[i]);
+    }
+  }
+  return history;
+}
+
+void LockstepSearch::AddExtra(Repeats repeats, Random& novelty, Row genes) {
+  const int64_t id = NextFreeId();
+  proposal_.values.Resize(proposal_.size() + 1);
+  const Row values = proposal_.values[proposal_.size()];
+  problem_.space.Decode(genes, values);
+  if (visited_ && visited_->Claim(values, id) != id) {
+    visited_->MoveToNew(repeats, novelty, genes, values);
+    visited_->Claim(values, id);
+  }
+  proposal_.rows.push_back(Proposal::kExtra);
+}
+
+void LockstepSearch::Repropose(const Proposal& stored, std::span<const Extension> extensions,
+                               const Matrix& results) {
+  // A checkpoint of an open batch follows each of its extensions.
+  if (restored_open_) extensions = {};
   Propose();
+  for (const Extension& extension : extensions) Extend(extension, results);
   if (proposal_.rows == stored.rows && proposal_.values == stored.values) return;
 
   // A recomputed point that was never stored has no result, and enters as a failure.
@@ -66,6 +125,7 @@ Progress LockstepSearch::Accept(const Matrix& results) {
   for (int i = 0; i < proposal_.size(); ++i) {
     if (visited_) visited_results_.AddRow(results[i]);
     NoteResult(proposal_.first_id + i, proposal_.values[i], results[i]);
+    batch_.failure_run = IsFailure(results[i]) ? batch_.failure_run + 1 : 0;
   }
   if (archive_ && archive_->Absorb(results)) standing_.improved_in = standing_.generations;
   for (int row = 0; row < batch_.size(); ++row) {
@@ -83,10 +143,37 @@ Progress LockstepSearch::Accept(const Matrix& results) {
 
   Random random(seed_, standing_.batches, Purpose::kAccept);
   const Progress progress = algorithm_->Accept(random, batch_);
+  open_ = false;
   ++standing_.batches;
   standing_.next_id = NextFreeId();
   if (progress == Progress::kGenerationEnded) ++standing_.generations;
   return progress;
+}
+
+void LockstepSearch::Persist(Checkpoint& checkpoint) {
+  Search::Persist(checkpoint);
+  if (checkpoint.Includes("search.failure_run", batch_.failure_run > 0)) {
+    checkpoint.Counter("search.failure_run", batch_.failure_run);
+  }
+  if (checkpoint.Includes("open.rows", open_)) PersistOpenBatch(checkpoint);
+}
+
+// The genes too: a point's values have lost what rounding took from them.
+void LockstepSearch::PersistOpenBatch(Checkpoint& checkpoint) {
+  if (checkpoint.restoring()) OpenProposal();
+  checkpoint.Field("open.rows", proposal_.rows);
+  checkpoint.Field("open.values", proposal_.values);
+  batch_.Persist("open.batch", checkpoint);
+  checkpoint.Field("open.replaced", batch_.replaced);
+  checkpoint.Counter("open.starts", batch_.starts, batch_.size());
+  if (!checkpoint.restoring() || !checkpoint.ok()) return;
+  open_ = restored_open_ = true;
+  const auto is_row = [&](int row) { return row >= 0 && row < batch_.size(); };
+  const auto is_given = [&](int64_t id) { return id >= 0 && id < NextFreeId(); };
+  checkpoint.Require(
+      proposal_.values.rows() == proposal_.size() && problem_.space.CanRead(proposal_.values) &&
+      problem_.space.Holds(batch_.genes) && std::ranges::all_of(batch_.replaced, is_row) &&
+      std::ranges::all_of(batch_.ids, is_given));
 }
 
 void LockstepSearch::Remember(ConstRow values, ConstRow result) {

@@ -58,7 +58,12 @@ void Search::CopyStart(int start, Row values) const {
 void Search::Substitute(const Proposal& stored) {
   for (int i = 0; visited_ && i < proposal_.size(); ++i) visited_->Forget(proposal_.values[i]);
   proposal_.rows = stored.rows;
-  proposal_.values = stored.values;
+  proposal_.values.Resize(stored.size());
+  CopyCells(stored.values.cells(), proposal_.values.cells().data());
+  ClaimProposal();
+}
+
+void Search::ClaimProposal() {
   for (int i = 0; visited_ && i < proposal_.size(); ++i) {
     visited_->Claim(proposal_.values[i], proposal_.first_id + i);
   }

@@ -17,13 +17,17 @@ namespace genepool {
 
 // The points of a batch that are new, which become candidates with consecutive ids.
 struct Proposal {
+  static constexpr int32_t kExtra = -1;
+
   int64_t batch = 0;
   int64_t generation = 0;
   int64_t first_id = 1;
   Matrix values;
-  std::vector<int32_t> rows;  // Where each stands in the algorithm's batch.
+  std::vector<int32_t> rows;  // Where each stands in the algorithm's batch, or kExtra.
   // Of an asynchronous search: the ids that it absorbed since the proposal before, in that order.
   std::optional<std::vector<int64_t>> absorbed;
+  // Of an asynchronous search: the `Batch::failure_run` that it was given.
+  int64_t failure_run = 0;
 
   int size() const { return static_cast<int>(rows.size()); }
 };
@@ -47,6 +51,10 @@ class Search {
   const Algorithm& algorithm() const { return *algorithm_; }
   // The best front of the results that it has taken; null with one objective.
   const Archive* archive() const { return archive_ ? &*archive_ : nullptr; }
+  // Before the first result; see Archive.
+  void KeepOutliersInReference() {
+    if (archive_) archive_->KeepOutliersInReference();
+  }
 
   const Proposal& proposal() const { return proposal_; }
   // The results that start points bring along, for the first points of batch 0.
@@ -64,7 +72,8 @@ class Search {
   // Of the generation that has just ended, all but the count of evaluations.
   v1::GenerationStats Statistics() const;
 
-  // In lockstep, between batches only. After a failed Restore the search must be thrown away.
+  // In lockstep between batches only, unless the algorithm persists an open batch.
+  // After a failed Restore the search must be thrown away.
   Checkpoint::Fields Save();
   bool Restore(Checkpoint::Fields fields);
   // A checkpoint leaves out the points seen. If they matter, hand back every candidate before
@@ -82,6 +91,7 @@ class Search {
   void CopyStart(int start, Row values) const;
   // Puts stored points in the place of the proposal's.
   void Substitute(const Proposal& stored);
+  void ClaimProposal();
   void NoteResult(int64_t id, ConstRow values, ConstRow result);
 
   Problem problem_;

@@ -132,8 +132,7 @@ function showWorkers({ fleet, candidates_out: out }) {
     ["Expired leases", formatCount(fleet.expiries)],
     ["Backup copies", formatCount(fleet.backups)],
   ]);
-  const surplus = `A batch fills only ${formatCount(fleet.batch_size)} workers. A larger population or an asynchronous session would use more.`;
-  fill(byId("workers"), table, ...(fleet.surplus > 0 ? [remark(surplus)] : []));
+  fill(byId("workers"), table, ...(fleet.advice ? [remark(fleet.advice)] : []));
 }
 
 function showFailures({ session, failures }) {

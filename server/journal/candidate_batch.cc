@@ -29,6 +29,12 @@ EvaluationView CandidateBatch::View(int64_t id) const {
           .note = note == notes_.end() ? nullptr : &note->second};
 }
 
+void CandidateBatch::Extend(Proposal longer) {
+  proposal_ = std::move(longer);
+  results_.Resize(proposal_.size());
+  told_.resize(proposal_.size());
+}
+
 void CandidateBatch::SetResult(int64_t id, ConstRow result, const storage::Note* note) {
   results_.SetRow(id - first_id(), result);
   told_[id - first_id()] = 1;

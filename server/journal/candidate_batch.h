@@ -41,6 +41,8 @@ class CandidateBatch {
   // The candidate must have a result.
   EvaluationView View(int64_t id) const;
 
+  // `longer` begins with the candidates that it has.
+  void Extend(Proposal longer);
   // The candidate must have none yet.
   void SetResult(int64_t id, ConstRow result, const storage::Note* note);
   // Returns whether it had one.

@@ -41,6 +41,7 @@ absl::StatusOr<CandidateBatch> ParseBatch(const Problem& problem, const Record& 
   if (record.has_absorbed()) {
     proposal.absorbed.emplace(record.absorbed().ids().begin(), record.absorbed().ids().end());
   }
+  proposal.failure_run = record.failure_run();
   Unpack(record.values(), proposal.values.cells());
   if (!problem.space.CanRead(proposal.values)) {
     return Journal::Damaged(
@@ -97,6 +98,7 @@ void Journal::PutCandidates(const Proposal& proposal) {
     record.mutable_absorbed()->mutable_ids()->Add(proposal.absorbed->begin(),
                                                   proposal.absorbed->end());
   }
+  record.set_failure_run(proposal.failure_run);
   std::string data = record.SerializeAsString();
   AppendBytesField(storage::Candidates::kValuesFieldNumber, proposal.values.cells(), data);
   RequireSync();

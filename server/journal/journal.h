@@ -27,6 +27,7 @@ enum class RecordKind : uint8_t {
   kFront = 10,
   kOpenBatch = 11,
   kFailure = 12,
+  kChange = 13,
 };
 
 // The two records that say what a session is and where it stands.

@@ -84,7 +84,8 @@ class Creation : public std::enable_shared_from_this<Creation> {
       session.Retire(retired_as_);
       return absl::OkStatus();
     }
-    if (!retried) RETURN_IF_ERROR(session.Resubmit(submission_.submitted, submission_.resolved));
+    if (!retried)
+      RETURN_IF_ERROR(session.Resubmit(request_, submission_.submitted, submission_.resolved));
     Describe(session, v1::SESSION_VIEW_FULL, response_);
     return absl::OkStatus();
   }

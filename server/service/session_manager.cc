@@ -60,6 +60,9 @@ absl::Status CheckAsk(const v1::AskRequest& request) {
   absl::Status status = CheckIdLength("request_id", request.request_id());
   const Checks checks(status);
   checks.AtLeast("count", request.count(), 0);
+  checks.Between("round", request.round(), 0, limits::kParallelism);
+  checks.Require(request.round() == 0 || request.count() == 0, "round", request.round(),
+                 "it cannot go with count");
   checks.Between("jobs", request.jobs(), 0, limits::kPopulation);
   checks.AtLeast("wait", absl::ToDoubleSeconds(FromProto(request.wait())), 0);
   if (request.has_lease()) {

@@ -9,6 +9,7 @@
 #include "core/memory_estimate.h"
 #include "core/resolve_spec.h"
 #include "server/session/allowed_changes.h"
+#include "server/session/parallelism.h"
 #include "server/session/random_id.h"
 #include "server/spec/spec_reader.h"
 
@@ -82,6 +83,7 @@ absl::StatusOr<Submission> ReadSubmission(const v1::CreateSessionRequest& reques
   if (spec.name().empty()) spec.set_name(DefaultName(request));
   if (request.has_seed()) spec.set_seed(request.seed());
   if (!request.start().empty()) *spec.mutable_start() = request.start();
+  if (request.has_parallelism()) RETURN_IF_ERROR(SetParallelismOption(request.parallelism(), spec));
 
   if (spec.ByteSizeLong() <= limits::kSpecBytes) {
     RETURN_IF_ERROR(memory.Cover(MemoryEstimate(spec).ForProblem(), kReadingTheSpec));
@@ -90,7 +92,8 @@ absl::StatusOr<Submission> ReadSubmission(const v1::CreateSessionRequest& reques
   if (!resolved.ok()) {
     const std::string path = FaultPath(resolved.status());
     const bool overridden = (path == "name" && !request.name().empty()) ||
-                            (path.starts_with("start") && !request.start().empty());
+                            (path.starts_with("start") && !request.start().empty()) ||
+                            (path.ends_with(".parallelism") && request.has_parallelism());
     const std::string place =
         request.has_text() && !overridden ? parsed.source_map.Locate(path) + ": " : "";
     return absl::InvalidArgumentError(absl::StrCat(place, resolved.status().message()));

@@ -2,10 +2,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/status_macros.h"
+#include "core/limits.h"
 #include "core/resolve_spec.h"
 #include "google/protobuf/util/field_comparator.h"
 #include "google/protobuf/util/field_mask_util.h"
 #include "google/protobuf/util/message_differencer.h"
+#include "server/session/parallelism.h"
 
 namespace genepool {
 namespace {
@@ -26,6 +28,7 @@ google::protobuf::FieldMask ImpliedMask(const v1::Session& session) {
   google::protobuf::FieldMask mask;
   if (session.state() != v1::STATE_UNSPECIFIED) mask.add_paths("state");
   if (!session.evaluator_hash().empty()) mask.add_paths("evaluator_hash");
+  if (session.parallelism() != 0) mask.add_paths("parallelism");
   AddSetFields("stop.", session.stop(), mask);
   AddSetFields("workers.", session.workers(), mask);
   return mask;
@@ -45,8 +48,8 @@ bool CopyPath(const std::string& path, v1::Session from, v1::Session& to) {
   if (path.starts_with("workers.")) {
     return CopyRule(path.substr(8), *from.mutable_workers(), *to.mutable_workers());
   }
-  const bool writable =
-      path == "state" || path == "stop" || path == "workers" || path == "evaluator_hash";
+  const bool writable = path == "state" || path == "stop" || path == "workers" ||
+                        path == "evaluator_hash" || path == "parallelism";
   return writable && CopyRule(path, from, to);
 }
 
@@ -56,6 +59,7 @@ absl::StatusOr<v1::Session> WritableParts(const v1::Session& session) {
   v1::Session parts;
   parts.set_state(session.state());
   parts.set_evaluator_hash(session.evaluator_hash());
+  parts.set_parallelism(session.parallelism());
   *parts.mutable_stop() = session.stop();
   *parts.mutable_workers() = session.workers();
   const size_t bytes = parts.ByteSizeLong();
@@ -124,6 +128,7 @@ absl::Status CheckIdLength(absl::string_view field, absl::string_view id) {
 
 absl::StatusOr<v1::Session> ApplyUpdate(const v1::UpdateSessionRequest& request,
                                         const storage::Head& head, int objectives) {
+  RETURN_IF_ERROR(CheckIdLength("request_id", request.request_id()));
   // FieldMaskUtil recurses once for each part of a path.
   for (const std::string& path : request.update_mask().paths()) {
     RETURN_IF_ERROR(CheckIdLength("a path of update_mask", path));
@@ -143,9 +148,9 @@ absl::StatusOr<v1::Session> ApplyUpdate(const v1::UpdateSessionRequest& request,
   present.set_evaluator_hash(head.evaluator_hash());
   for (const std::string& path : mask.paths()) {
     if (CopyPath(path, wanted, present)) continue;
-    return absl::InvalidArgumentError(absl::StrCat(
-        "update_mask has ", Quoted(path),
-        ", but only state, evaluator_hash, stop, workers and their fields can be set"));
+    return absl::InvalidArgumentError(absl::StrCat("update_mask has ", Quoted(path),
+                                                   ", but only state, evaluator_hash, parallelism, "
+                                                   "stop, workers and their fields can be set"));
   }
   const v1::State state = present.state();
   if (FieldMaskUtil::IsPathInFieldMask("state", mask) && state != v1::STATE_RUNNING &&
@@ -155,23 +160,26 @@ absl::StatusOr<v1::Session> ApplyUpdate(const v1::UpdateSessionRequest& request,
   RETURN_IF_ERROR(CheckIdLength("session.evaluator_hash", present.evaluator_hash()));
   absl::Status status;
   const Checks checks = Checks(status).In("session");
+  if (FieldMaskUtil::IsPathInFieldMask("parallelism", mask)) {
+    checks.Between("parallelism", present.parallelism(), 1, limits::kParallelism);
+  }
   CheckStop(present.stop(), objectives, checks.In("stop"));
   ResolveWorkers(*present.mutable_workers(), checks.In("workers"));
   if (!status.ok()) return status;
   return present;
 }
 
-absl::StatusOr<v1::UpdateSessionRequest> UpdateForResubmission(const std::string& name,
-                                                               const storage::Origin& origin,
-                                                               const v1::Spec& submitted,
-                                                               const v1::Spec& resolved) {
+absl::StatusOr<v1::UpdateSessionRequest> UpdateForResubmission(
+    const std::string& name, const storage::Origin& origin, const v1::CreateSessionRequest& request,
+    const v1::Spec& submitted, const v1::Spec& resolved) {
   const v1::Spec& former = origin.submitted_spec();
-  std::string difference = FirstDifference(former, submitted);
+  std::string difference =
+      FirstDifference(WithoutParallelism(former), WithoutParallelism(submitted));
   if (submitted.has_seed() && submitted.seed() != origin.spec().seed()) difference = "seed";
   if (!difference.empty()) {
-    return absl::AlreadyExistsError(absl::StrCat("session ", Quoted(name),
-                                                 " exists, and its spec differs in ", difference,
-                                                 "; only stop and workers may change"));
+    return absl::AlreadyExistsError(
+        absl::StrCat("session ", Quoted(name), " exists, and its spec differs in ", difference,
+                     "; only stop, workers and parallelism may change"));
   }
 
   // Rules that were submitted unchanged stay as UpdateSession may have set them since.
@@ -181,6 +189,14 @@ absl::StatusOr<v1::UpdateSessionRequest> UpdateForResubmission(const std::string
   google::protobuf::FieldMask& mask = *update.mutable_update_mask();
   if (!SameMessage(former.stop(), submitted.stop())) mask.add_paths("stop");
   if (!SameMessage(former.workers(), submitted.workers())) mask.add_paths("workers");
+  // A number beside the spec is meant now, whatever was submitted before.
+  const int parallelism = ParallelismOption(submitted.algorithm());
+  if (parallelism > 0 &&
+      (request.has_parallelism() || parallelism != ParallelismOption(former.algorithm()))) {
+    update.mutable_session()->set_parallelism(parallelism);
+    update.set_request_id(request.request_id());
+    mask.add_paths("parallelism");
+  }
   return update;
 }
 

@@ -58,8 +58,11 @@ class AsynchronousPacing : public Pacing {
 
   bool Propose(int64_t wanted) override {
     const int count = proposing() ? 0 : static_cast<int>(CountToPropose(wanted));
-    return count > 0 &&
-           StartProposal([&asynchronous = search(), count] { asynchronous.Propose(count); });
+    if (count == 0) return false;
+    return StartProposal(
+        [&asynchronous = search(), count, failure_run = data_.head().failure_run()] {
+          asynchronous.Propose(count, failure_run);
+        });
   }
 
   std::optional<Standing> StandingToJudge() const override {
@@ -152,7 +155,7 @@ class AsynchronousPacing : public Pacing {
     return absl::OkStatus();
   }
 
-  void EndProposal() override {
+  void EndProposal(bool slow) override {
     const Proposal& proposal = search().proposal();
     storage::Head& head = data_.EditHead();
     head.set_batches(search().batches());
@@ -164,7 +167,8 @@ class AsynchronousPacing : public Pacing {
       known = ledger_.Open(proposal, search().known_results());
     }
     // The tries that found nothing have changed the search, and no record would repeat them.
-    if (standing().stalled) checkpointer_.MakeDue();
+    // A slow proposal should not be repeated.
+    if (standing().stalled || slow) checkpointer_.MakeDue();
     if (checkpointer_.due()) checkpointer_.Write(*search_, UnabsorbedIds(known));
     NoteResults(known);
   }

@@ -26,7 +26,7 @@ class Checkpointer {
   // short visits would never reach a checkpoint.
   void MakeDue() { due_ = true; }
   bool due() const;
-  // In lockstep `search` must be between batches.
+  // See Search::Save for when.
   void Write(Search& search, std::span<const int64_t> unabsorbed);
 
  private:

@@ -2,7 +2,9 @@
 
 #include "core/algorithms/registry.h"
 #include "format/duration.h"
+#include "server/session/advice.h"
 #include "server/session/messages.h"
+#include "server/session/parallelism.h"
 
 namespace genepool {
 namespace {
@@ -28,6 +30,8 @@ void DescribeFleet(const Session& session, v1::Fleet& out) {
   out.set_expiries(head.expiries());
   out.set_backups(head.backups());
   out.set_batch_size(session.pacing().batch_size());
+  out.set_advice(
+      AdviceForWorkers(session.origin(), head, out.batch_size(), int64_t{out.busy()} + out.idle()));
 }
 
 }  // namespace
@@ -49,6 +53,8 @@ void DescribeRecords(const storage::Origin& origin, const storage::Head& head, v
   *out.mutable_create_time() = origin.create_time();
   out.set_create_request_id(origin.create_request_id());
   out.set_predecessor(origin.predecessor());
+  out.set_parallelism(ParallelismInForce(origin, head));
+  out.set_resizable(head.resizable());
   *out.mutable_warnings() = head.warnings();
 }
 

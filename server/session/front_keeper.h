@@ -11,7 +11,9 @@ namespace genepool {
 // It stores a copy of the archive now and then; the few batches since bring that up to date.
 class FrontKeeper {
  public:
-  explicit FrontKeeper(const v1::Spec& spec) : loaded_(spec) {}
+  explicit FrontKeeper(const storage::Origin& origin) : loaded_(origin.spec()) {
+    if (!origin.reference_ignores_outliers()) loaded_.KeepOutliersInReference();
+  }
 
   absl::Status Load(const Journal& journal, const Problem& problem, int64_t last_accepted_id);
   // To be told of each accepted batch, and of new results in the open one.

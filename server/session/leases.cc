@@ -57,8 +57,9 @@ void Leases::Park() {
 
 void Leases::Open(const CandidateBatch& batch) {
   std::vector<Slot>& slots = slots_[batch.first_id()];
+  const int64_t first_new = batch.first_id() + std::ssize(slots);
   slots.resize(batch.proposal().size());
-  for (int64_t id = batch.first_id(); id <= batch.last_id(); ++id) {
+  for (int64_t id = first_new; id <= batch.last_id(); ++id) {
     slots[id - batch.first_id()].settled = batch.HasResult(id);
     if (!batch.HasResult(id)) ++unsettled_;
   }

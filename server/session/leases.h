@@ -49,7 +49,8 @@ class Leases {
   // Stores the deadlines, so that they hold while the session is not in memory.
   void Park();
 
-  // Where batches open and close one by one. One that closes must have every result.
+  // Where batches open and close one by one. One that has grown is opened again, and one that
+  // closes must have every result.
   void Open(const CandidateBatch& batch);
   void Close(const CandidateBatch& batch);
   // Ends the leases whose results are all in, which otherwise last until Reset.

@@ -62,6 +62,11 @@ Ids Ledger::Open(const Proposal& proposal, const Matrix& known) {
   return ids;
 }
 
+void Ledger::Extend(const Proposal& longer) {
+  leases_.Open(open_.Extend(longer));
+  unwritten_.push_back(longer.first_id);
+}
+
 void Ledger::Close(const CandidateBatch& batch) {
   Flush();
   leases_.Close(batch);
@@ -163,6 +168,19 @@ void Ledger::TakeBack(std::span<const int64_t> failures) {
   head.set_failed(head.failed() - std::ssize(failures));
   data_.journal.Erase(RecordKind::kFailure, head.failed() + 1);
   for (const int64_t first_id : batches) data_.journal.RewriteResults(open_.Of(first_id));
+}
+
+void Ledger::TakeBackAll() {
+  CloseAll();
+  for (const RecordKind kind :
+       {RecordKind::kCandidates, RecordKind::kResults, RecordKind::kFailure}) {
+    data_.journal.Erase(kind);
+  }
+  storage::Head& head = data_.EditHead();
+  head.clear_evaluations();
+  head.clear_failed();
+  head.clear_offered();
+  head.clear_last_accepted_id();
 }
 
 void Ledger::TakeResult(int64_t id, ConstRow result, const storage::Note* note, absl::Time now) {

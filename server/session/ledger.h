@@ -42,6 +42,8 @@ class Ledger {
 
   // `known` has the results of its first candidates.
   Ids Open(const Proposal& proposal, const Matrix& known);
+  // `longer` is an open batch with more candidates at its end.
+  void Extend(const Proposal& longer);
   // It must have every result.
   void Close(const CandidateBatch& batch);
   // Ends every lease too.
@@ -57,6 +59,8 @@ class Ledger {
   Ids Expire();
   // Forgets these failures and gives their budget back. The candidates become ready again.
   void TakeBack(std::span<const int64_t> failures);
+  // Forgets the whole history, in which nothing has worked, and gives its budget back.
+  void TakeBackAll();
 
  private:
   bool IsLate(int64_t id) const;

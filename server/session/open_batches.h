@@ -21,6 +21,12 @@ class OpenBatches {
     candidates_ += batch.proposal().size();
     return batches_.emplace(batch.first_id(), std::move(batch)).first->second;
   }
+  CandidateBatch& Extend(const Proposal& longer) {
+    CandidateBatch& batch = Of(longer.first_id);
+    candidates_ += longer.size() - batch.proposal().size();
+    batch.Extend(longer);
+    return batch;
+  }
   void Remove(const CandidateBatch& batch) {
     candidates_ -= batch.proposal().size();
     batches_.erase(batch.first_id());

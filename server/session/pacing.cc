@@ -2,6 +2,8 @@
 
 #include <spdlog/spdlog.h>
 
+#include "server/session/gains.h"
+
 namespace genepool {
 
 std::unique_ptr<Pacing> Pacing::For(SessionData& data, Ledger& ledger) {
@@ -21,14 +23,19 @@ absl::Status Pacing::LoadSearch() {
   return status;
 }
 
-absl::Status Pacing::Recover() {
+void Pacing::NewSearch() {
   search_ = MakeSearch();
+  if (!data_.origin.reference_ignores_outliers()) search_->KeepOutliersInReference();
+}
+
+absl::Status Pacing::Recover() {
+  NewSearch();
   Ids unabsorbed;
   ASSIGN_OR_RETURN(const bool usable, checkpointer_.Restore(*search_, unabsorbed));
   if (!usable) {
     spdlog::warn("session {}: its checkpoint is unusable; replaying its history",
                  data_.head().name());
-    search_ = MakeSearch();
+    NewSearch();
   }
   if (search_->batches() < data_.head().batches()) checkpointer_.MakeDue();
   return Replay(unabsorbed);
@@ -39,9 +46,14 @@ bool Pacing::StartProposal(std::function<void()> propose) {
   if (search_->batches() == 0 || !search_->algorithm().proposes_slowly()) {
     const absl::Time start = data_.Now();
     propose();
-    NoteProposal(data_.Now() - start);
+    NoteProposal(data_.Now() - start, /*slow=*/false);
     return true;
   }
+  StartSlowProposal(std::move(propose));
+  return false;
+}
+
+void Pacing::StartSlowProposal(std::function<void()> propose) {
   // Release 1 would not know that a batch is still to be proposed, or a result to be absorbed.
   data_.journal.RequireFormat2();
   slow_ = std::make_shared<SlowProposal>();
@@ -49,7 +61,6 @@ bool Pacing::StartProposal(std::function<void()> propose) {
   slow_->member_ids = search_->algorithm().population().ids;
   slow_->propose = std::move(propose);
   task_taken_ = false;
-  return false;
 }
 
 std::function<void()> Pacing::TakeProposalTask() {
@@ -70,18 +81,26 @@ std::function<void()> Pacing::TakeProposalTask() {
 bool Pacing::CollectProposal() {
   if (slow_ == nullptr || !slow_->done) return false;
   if (slow_->exception) std::rethrow_exception(slow_->exception);
-  NoteProposal(std::exchange(slow_, nullptr)->time);
+  NoteProposal(std::exchange(slow_, nullptr)->time, /*slow=*/true);
   return true;
 }
 
-void Pacing::NoteProposal(absl::Duration time) {
+void Pacing::NoteProposal(absl::Duration time, bool slow) {
   checkpointer_.Count(static_cast<int64_t>(search_->proposal().values.cells().size_bytes()), time);
   const std::string warning(search_->warning());
   if (!warning.empty() && std::ranges::count(data_.head().warnings(), warning) == 0) {
     spdlog::warn("session {}: {}", data_.head().name(), warning);
     data_.EditHead().add_warnings(warning);
   }
-  EndProposal();
+  EndProposal(slow);
+}
+
+void Pacing::ChangeParallelism(int parallelism, const std::string& request_id) {
+  storage::Change change;
+  change.set_parallelism(parallelism);
+  const bool begun = proposing() || !ledger_.open().empty();
+  changes_.Add(std::move(change), data_.head().batches() + (begun ? 1 : 0), request_id);
+  data_.EditHead().set_parallelism(parallelism);
 }
 
 void Pacing::WriteGeneration() {
@@ -90,6 +109,7 @@ void Pacing::WriteGeneration() {
   stats.set_generation(head.generations());
   stats.set_evaluations(head.evaluations());
   data_.journal.Put(RecordKind::kGeneration, head.generations(), stats);
+  NoteGains(data_.problem.criteria, stats, head);
   head.set_generations(head.generations() + 1);
 }
 

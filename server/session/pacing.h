@@ -8,6 +8,7 @@
 #include <span>
 
 #include "core/search/search.h"
+#include "server/session/change_log.h"
 #include "server/session/checkpointer.h"
 #include "server/session/ledger.h"
 
@@ -59,6 +60,13 @@ class Pacing {
   virtual bool Lacks(int64_t wanted) const = 0;
   // True if it has proposed, false if there was no need or the proposal is slow.
   virtual bool Propose(int64_t wanted) = 0;
+  // Where batches have a size, starts to add to the open one until `round` are ready, if it can.
+  virtual void FillRound(int64_t /*round*/, const std::string& /*request_id*/) {}
+  // Whether the size of batches can change.
+  virtual bool resizable() const { return false; }
+  // From the next batch to be proposed. It must be resizable.
+  void ChangeParallelism(int parallelism, const std::string& request_id);
+  const ChangeLog& changes() const { return changes_; }
   // Gives the search the results that had to wait for each other.
   virtual void AcceptCompleteBatch() {}
 
@@ -75,22 +83,26 @@ class Pacing {
   std::string Chromosome(int member) const;
 
  protected:
-  Pacing(SessionData& data, Ledger& ledger) : data_(data), ledger_(ledger), checkpointer_(data) {}
+  Pacing(SessionData& data, Ledger& ledger)
+      : data_(data), ledger_(ledger), checkpointer_(data), changes_(data) {}
 
   virtual std::shared_ptr<Search> MakeSearch() const = 0;
   // Brings the search from its checkpoint up to date. That lacked the results of `unabsorbed`.
   virtual absl::Status Replay(const Ids& unabsorbed) = 0;
   // Takes the search's proposal, whenever it was computed.
-  virtual void EndProposal() = 0;
+  virtual void EndProposal(bool slow) = 0;
 
   // Runs `propose`, or makes a task of it. Returns whether it has ended.
   bool StartProposal(std::function<void()> propose);
+  void StartSlowProposal(std::function<void()> propose);
+  void NewSearch();
   Standing standing() const { return slow_ ? slow_->standing : search_->standing(); }
   void WriteGeneration();
 
   SessionData& data_;
   Ledger& ledger_;
   Checkpointer checkpointer_;
+  ChangeLog changes_;
   std::shared_ptr<Search> search_;
 
  private:
@@ -106,7 +118,7 @@ class Pacing {
   };
 
   absl::Status Recover();
-  void NoteProposal(absl::Duration time);
+  void NoteProposal(absl::Duration time, bool slow);
 
   std::shared_ptr<SlowProposal> slow_;
   bool task_taken_ = false;

@@ -3,11 +3,15 @@
 #include <spdlog/spdlog.h>
 
 #include "absl/strings/str_cat.h"
+#include "core/algorithms/method.h"
 #include "format/duration.h"
 #include "format/enum_name.h"
 #include "server/journal/features.h"
+#include "server/session/advice.h"
 #include "server/session/allowed_changes.h"
+#include "server/session/gains.h"
 #include "server/session/messages.h"
+#include "server/session/parallelism.h"
 
 namespace genepool {
 
@@ -23,6 +27,8 @@ absl::StatusOr<std::unique_ptr<Session>> Session::Create(Journal journal, Sessio
   SessionRecords records{.origin = std::move(origin)};
   records.head.set_name(records.origin.spec().name());
   records.head.set_evaluator_hash(evaluator_hash);
+  records.head.set_parallelism(ParallelismOption(records.origin.submitted_spec().algorithm()));
+  records.origin.set_reference_ignores_outliers(true);
   absl::Status status;
   std::unique_ptr<Session> session(
       new Session(std::move(journal), std::move(setup), std::move(records), Checks(status)));
@@ -30,6 +36,8 @@ absl::StatusOr<std::unique_ptr<Session>> Session::Create(Journal journal, Sessio
   session->data_.journal.Put(RecordKind::kOrigin, 0, session->origin());
   session->SetRules(session->origin().spec().stop(), session->origin().spec().workers());
   session->SetState(v1::STATE_RUNNING);
+  RETURN_IF_ERROR(session->pacing_->LoadSearch());
+  session->data_.EditHead().set_resizable(session->pacing_->resizable());
   RETURN_IF_ERROR(session->StartSearching());
   // The first batch holds the start points that came with their results.
   session->Advance(/*wanted=*/1);
@@ -80,17 +88,37 @@ absl::StatusOr<bool> Session::Ask(const v1::AskRequest& request, int64_t reply_b
 
   const int64_t most = CandidatesThatFit(problem().space, request.packed(), reply_bytes);
   const Lease* lease = ledger_.leases().Renew(request.request_id(), data_.Now());
-  if (lease == nullptr && head().state() == v1::STATE_RUNNING) {
-    const int64_t count =
-        std::min(most, request.count() > 0 ? request.count() : pacing_->usual_count());
-    if (pacing_->Lacks(count)) Advance(count);
-    response.set_state(head().state());
-    const bool more_to_come = pacing_->proposing() && pacing_->Lacks(count);
-    if (!ended() && !more_to_come) lease = ledger_.Grant(request, count);
-  }
+  if (lease == nullptr && head().state() == v1::STATE_RUNNING) lease = Grant(request, most);
+  response.set_state(head().state());
+  response.set_advice(AdviceFor(request, lease, most));
   if (lease == nullptr) return ended();
   WriteLease(problem().space, ledger_.open(), *lease, most, request.packed(), response);
   return true;
+}
+
+const Lease* Session::Grant(const v1::AskRequest& request, int64_t most) {
+  const int64_t wanted = std::max(request.count(), request.round());
+  const int64_t count = std::min(most, wanted > 0 ? wanted : pacing_->usual_count());
+  if (pacing_->Lacks(count)) Advance(count);
+  if (ended()) return nullptr;
+  if (request.round() > 0) pacing_->FillRound(count, request.request_id());
+  const bool more_to_come = pacing_->proposing() && pacing_->Lacks(count);
+  return more_to_come ? nullptr : ledger_.Grant(request, count);
+}
+
+std::string Session::AdviceFor(const v1::AskRequest& request, const Lease* lease,
+                               int64_t most) const {
+  if (request.round() > 0) {
+    const int64_t got = lease != nullptr ? std::ssize(lease->candidates) : 0;
+    return AdviceForRound(origin(), head(), request.round(), got, most);
+  }
+  if (lease == nullptr) return "";
+  if (request.jobs() == 0 && request.count() > 1) {
+    return AdviceForCount(origin(), head(), pacing_->batch_size(), request.count());
+  }
+  // Not the busy ones, whose leases may have outlived them. Between batches nobody is busy.
+  return AdviceForWorkers(origin(), head(), pacing_->batch_size(),
+                          std::max<int64_t>(JobsOf(request), idle_in_last_turn_));
 }
 
 void Session::CountWaiting(const v1::AskRequest& request) {
@@ -108,6 +136,8 @@ absl::Status Session::Tell(const v1::TellRequest& request, v1::TellResponse& res
   data_.journal.RequireSync();
   if (ledger_.HasLateResults(told)) RETURN_IF_ERROR(Commit());
   ASSIGN_OR_RETURN(const Ids accepted, ledger_.Tell(told, response));
+  // It wants candidates beside those who are waiting already.
+  if (request.has_next()) idle_workers_ += JobsOf(request.next());
   timekeeper_.Start();
   if (accepted.empty()) return absl::OkStatus();
   pacing_->NoteResults(accepted);
@@ -135,7 +165,7 @@ void Session::Release(const v1::ReleaseLeaseRequest& request) {
 }
 
 void Session::Tick() {
-  idle_workers_ = 0;
+  idle_in_last_turn_ = std::exchange(idle_workers_, 0);
   next_backup_ = absl::InfiniteFuture();
   if (pacing_->CollectProposal()) Advance();
   if (data_.Now() < next_deadline()) return;
@@ -158,6 +188,10 @@ absl::Status Session::Update(const v1::UpdateSessionRequest& request) {
   // A failed session may have been stopped since.
   const bool broken = head().state() == v1::STATE_FAILED || (finished && BreakingFailure());
   RETURN_IF_ERROR(CheckChange(wanted, broken));
+  const bool resizes = wanted.parallelism() > 0 &&
+                       wanted.parallelism() != GivenParallelism(origin(), head()) &&
+                       !pacing_->changes().ChangedParallelism(request.request_id());
+  if (resizes) RETURN_IF_ERROR(CheckParallelism(wanted.parallelism()));
 
   const bool new_stop = !SameMessage(wanted.stop(), head().stop());
   SetRules(wanted.stop(), wanted.workers());
@@ -170,6 +204,7 @@ absl::Status Session::Update(const v1::UpdateSessionRequest& request) {
   } else if (finished && new_stop) {
     SetState(v1::STATE_RUNNING);
   }
+  if (resizes) pacing_->ChangeParallelism(wanted.parallelism(), request.request_id());
   Advance();
   return absl::OkStatus();
 }
@@ -190,9 +225,31 @@ absl::Status Session::CheckChange(const v1::Session& wanted, bool broken) const 
                    by_rule ? "; change that stop rule to go on" : " and has nothing new to try"));
 }
 
-absl::Status Session::Resubmit(const v1::Spec& submitted, const v1::Spec& resolved) {
+absl::Status Session::CheckParallelism(int parallelism) const {
+  constexpr int64_t kMostChanges = 10'000;
+  const std::string refusal =
+      absl::StrCat("session ", Quoted(name()), " cannot change its parallelism: ");
+  if (origin().spec().asynchronous()) {
+    return absl::FailedPreconditionError(
+        refusal + "it is asynchronous, and so keeps any number of workers busy as it is");
+  }
+  if (!head().resizable()) {
+    return absl::FailedPreconditionError(absl::StrCat(refusal, "its algorithm has fixed batches. ",
+                                                      AdviceOnFixedBatches(origin(), parallelism)));
+  }
+  if (pacing_->changes().parallelism_changes() >= kMostChanges) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat(refusal, "it has done so ", kMostChanges, " times, which is the limit"));
+  }
+  absl::Status status;
+  Checks(status).In("session").Between("parallelism", parallelism, 1, MostMembers(problem()));
+  return status;
+}
+
+absl::Status Session::Resubmit(const v1::CreateSessionRequest& request, const v1::Spec& submitted,
+                               const v1::Spec& resolved) {
   ASSIGN_OR_RETURN(const v1::UpdateSessionRequest update,
-                   UpdateForResubmission(name(), origin(), submitted, resolved));
+                   UpdateForResubmission(name(), origin(), request, submitted, resolved));
   if (update.update_mask().paths().empty()) return absl::OkStatus();
   RETURN_IF_ERROR(Update(update));
   *data_.origin.mutable_submitted_spec() = submitted;
@@ -241,6 +298,7 @@ v1::StopReason Session::MetRule(const v1::Stop& stop) const {
     if (reason != v1::STOP_REASON_UNSPECIFIED && !(nothing_new && ledger_.has_unanswered())) {
       return reason;
     }
+    if (GainsAreTooSmall(head(), stop)) return v1::STOP_REASON_STAGNATION;
   }
   if (stop.has_evaluations() && head().evaluations() >= stop.evaluations()) {
     return v1::STOP_REASON_EVALUATIONS;
@@ -272,13 +330,12 @@ void Session::SetRules(const v1::Stop& stop, const v1::Workers& workers) {
 }
 
 void Session::ListFeatures() {
-  std::set<std::string> features(head().features().begin(), head().features().end());
+  std::set<std::string> features;
   AddFeaturesOf(origin().spec(), features);
   AddFeaturesOf(origin().submitted_spec(), features);
   AddFeaturesOf(head().stop(), features);
   AddFeaturesOf(head().workers(), features);
-  data_.EditHead().mutable_features()->Assign(features.begin(), features.end());
-  if (!features.empty()) data_.journal.RequireFormat2();
+  data_.NeedFeatures(std::move(features));
 }
 
 }  // namespace genepool

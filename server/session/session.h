@@ -36,7 +36,8 @@ class Session {
 
   absl::Status Update(const v1::UpdateSessionRequest& request);
   // A CreateSession with this session's name.
-  absl::Status Resubmit(const v1::Spec& submitted, const v1::Spec& resolved);
+  absl::Status Resubmit(const v1::CreateSessionRequest& request, const v1::Spec& submitted,
+                        const v1::Spec& resolved);
   // Makes way for a successor.
   void Retire(const std::string& new_name);
 
@@ -75,6 +76,8 @@ class Session {
  private:
   Session(Journal journal, SessionSetup setup, SessionRecords records, const Checks& checks);
 
+  const Lease* Grant(const v1::AskRequest& request, int64_t most);
+  std::string AdviceFor(const v1::AskRequest& request, const Lease* lease, int64_t most) const;
   // Does what the results so far allow, for an ask that wants so many candidates.
   void Advance(int64_t wanted = 0);
   std::optional<int64_t> BreakingFailure() const;
@@ -82,6 +85,7 @@ class Session {
   bool FinishIfDue();
   v1::StopReason MetRule(const v1::Stop& stop) const;
   absl::Status CheckChange(const v1::Session& wanted, bool broken) const;
+  absl::Status CheckParallelism(int parallelism) const;
   void SetState(v1::State state, v1::StopReason reason = v1::STOP_REASON_UNSPECIFIED);
   void SetRules(const v1::Stop& stop, const v1::Workers& workers);
   void ListFeatures();
@@ -93,6 +97,7 @@ class Session {
   bool searching_ = false;
   absl::Time next_backup_ = absl::InfiniteFuture();  // Set while an ask waits for one.
   int64_t idle_workers_ = 0;
+  int64_t idle_in_last_turn_ = 0;
   Ids paged_front_;
 };
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+#include <string>
 #include <utility>
 
 #include "core/problem.h"
@@ -35,6 +37,13 @@ class SessionData {
   // For running totals, which are not worth a write of their own.
   storage::Head& EditHeadLazily() { return head_; }
   bool TakeHeadChanged() { return std::exchange(head_changed_, false); }
+
+  // Adds to what a server must know to serve the session.
+  void NeedFeatures(std::set<std::string> features) {
+    features.insert(head_.features().begin(), head_.features().end());
+    EditHead().mutable_features()->Assign(features.begin(), features.end());
+    if (!features.empty()) journal.RequireFormat2();
+  }
 
   Journal journal;
   const SessionSetup setup;

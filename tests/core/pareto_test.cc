@@ -196,6 +196,25 @@ TEST(Archive, HoldsTheLeastViolationUntilOneIsFeasibleAndThenFixesItsReference) 
   EXPECT_THAT(Copied(archive.reference()), ElementsAre(21, 21));
 }
 
+TEST(Archive, PenaltiesDoNotSetTheReference) {
+  const auto reference = [](const std::vector<std::vector<double>>& results) {
+    Archive archive = ArchiveOf(2, "");
+    archive.Absorb(TableOf(results));
+    return Copied(archive.reference());
+  };
+  const std::vector<double> penalty = {1e15, 1e15};
+  EXPECT_THAT(reference({{10, 20}, {20, 10}, penalty}), ElementsAre(21, 21));
+  EXPECT_THAT(reference({{10, 20}, {20, 10}, penalty, penalty, {1e12, 3e15}}), ElementsAre(21, 21));
+  EXPECT_THAT(reference({penalty, penalty}), ElementsAre());
+  // Values that merely span decades are none.
+  EXPECT_THAT(reference({{0, 1e-30}, {6000, 1e-9}, {10'000, 10}}), ElementsAre(11'000, 11));
+
+  Archive old = ArchiveOf(2, "");
+  old.KeepOutliersInReference();
+  old.Absorb(TableOf({{10, 20}, {20, 10}, penalty}));
+  EXPECT_GT(old.reference()[0], 1e15);
+}
+
 TEST(Archive, AFullFrontIsNoBetterForBeingSpreadOtherwise) {
   Archive archive = ArchiveOf(2, "front_size: 3");
   EXPECT_TRUE(archive.Absorb(TableOf({{0, 10}, {1, 9}, {10, 0}})));

@@ -34,6 +34,7 @@ def test_status_says_when_there_are_more_workers_than_a_batch_can_fill(box):
         text = box.run("status", "s").out
         assert ADVICE in text
         assert "asynchronous: true" in text
+        assert fleet["advice"] in text
         for row in ("Workers +3 busy, 10 idle", "Candidates out +3", r"Idle share +\d+%"):
             assert re.search(row, text)
         same = client.open("s").status().fleet

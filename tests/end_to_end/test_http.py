@@ -93,6 +93,15 @@ def test_replies_are_spelt_as_the_command_spells_them(api, box):
     assert api.call("DeleteSession", session="s") == {}
 
 
+def test_batch_sizes_can_be_set_changed_and_asked_for(api):
+    spec = {"name": "s", "variables": SPEC["variables"], "stop": {"evaluations": 6}}
+    assert api.call("CreateSession", spec=spec, parallelism=2)["parallelism"] == 2
+    changed = api.call("UpdateSession", session={"name": "s", "parallelism": 3})
+    assert (changed["parallelism"], changed["resizable"]) == (3, True)
+    assert len(api.call("Ask", session="s", round=5)["candidates"]) == 5
+    assert "the budget" in api.call("Ask", session="s", round=5)["advice"]
+
+
 def test_every_unary_method_is_there_behind_its_role(box):
     box.write("tokens", "viewer viewer-0123456789abcdef\n")
     api = Api(box.serve(flags=["--http", "127.0.0.1:0", "--token-file", "tokens"]))

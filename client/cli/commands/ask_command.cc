@@ -74,7 +74,7 @@ absl::Status NoteOthersOut(const OpenedSession& opened, int64_t count, const Ids
 }
 
 absl::Status NoteWhereItStands(const Arguments& arguments, const OpenedSession& opened,
-                               const Ids& taken) {
+                               const Ids& taken, const std::string& advice) {
   ASSIGN_OR_RETURN(const v1::Session now,
                    opened.client.GetSession(RequestFor<v1::GetSessionRequest>(opened.session)));
   RETURN_IF_ERROR(CheckNotFailed(now));
@@ -85,8 +85,10 @@ absl::Status NoteWhereItStands(const Arguments& arguments, const OpenedSession& 
   } else if (std::ssize(taken) < arguments.count) {
     Note("No more are ready until the results of those that are out are told.");
   }
+  if (!advice.empty()) Note(advice);
+  const int most = std::max(arguments.count, arguments.round);
   return NoteOthersOut(opened, now.candidates_out() - std::ssize(taken), taken,
-                       /*cut_short=*/!taken.empty() && std::ssize(taken) == arguments.count);
+                       /*cut_short=*/!taken.empty() && std::ssize(taken) == most);
 }
 
 absl::Status PrintSheet(const Arguments& arguments, const v1::Session& session,
@@ -129,6 +131,7 @@ absl::Status AskForSheet(const Arguments& arguments) {
   const absl::Duration lease = arguments.lease.value_or(kLeaseOfASheet);
   v1::AskRequest request = AskAtOnce(opened.session, NewRequestId().substr(0, 12));
   request.set_count(arguments.count);
+  request.set_round(arguments.round);
   *request.mutable_lease() = ToProto(lease);
   *request.mutable_wait() = ToProto(arguments.wait);
   ASSIGN_OR_RETURN(const v1::AskResponse reply, opened.client.Ask(request));
@@ -149,7 +152,7 @@ absl::Status AskForSheet(const Arguments& arguments) {
                       SuggestCommand("ask", opened.session, arguments), " --again ",
                       request.request_id()));
   }
-  return NoteWhereItStands(arguments, opened, taken);
+  return NoteWhereItStands(arguments, opened, taken, reply.advice());
 }
 
 }  // namespace genepool::cli

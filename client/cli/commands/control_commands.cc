@@ -31,6 +31,7 @@ absl::Status Resume(const Arguments& arguments) {
   if (arguments.evaluations) changes.mutable_stop()->set_evaluations(*arguments.evaluations);
   if (arguments.generations) changes.mutable_stop()->set_generations(*arguments.generations);
   if (arguments.time) *changes.mutable_stop()->mutable_time() = ToProto(*arguments.time);
+  changes.set_parallelism(arguments.parallelism);
   return SetState(arguments, v1::STATE_RUNNING, std::move(changes));
 }
 

@@ -95,7 +95,7 @@ absl::Status ChangeSession(OpenedSession& opened, v1::Session changes) {
   changes.set_uid(opened.session.uid());
   v1::UpdateSessionRequest request;
   *request.mutable_session() = std::move(changes);
-  ASSIGN_OR_RETURN(v1::Session changed, opened.client.UpdateSession(request));
+  ASSIGN_OR_RETURN(v1::Session changed, opened.client.UpdateSession(std::move(request)));
   changed.mutable_spec()->Swap(opened.session.mutable_spec());
   opened.session = std::move(changed);
   return absl::OkStatus();

@@ -29,11 +29,13 @@ struct Arguments {
   std::string spec_file;
   std::optional<uint64_t> seed;
   bool fresh = false;
+  int parallelism = 0;  // 0: not given. Also for `resume`.
 
   // For `tell`, or the start points of `run`, `create` and `compare`.
   std::string sheet_file;
   // For `ask`.
   int count = 0;  // 0: all that are ready.
+  int round = 0;
   std::optional<absl::Duration> lease;
   absl::Duration wait;
   std::string again;  // A lease's id.

@@ -69,6 +69,7 @@ absl::StatusOr<v1::CreateSessionRequest> CreationRequest(const Arguments& argume
   request.mutable_text()->set_source(ValidUtf8(arguments.spec_file));
   request.set_name(arguments.name);
   if (arguments.seed) request.set_seed(*arguments.seed);
+  if (arguments.parallelism > 0) request.set_parallelism(arguments.parallelism);
   request.set_fresh(arguments.fresh);
   request.set_request_id(NewRequestId());
   return request;

@@ -2,10 +2,12 @@
 
 #include <filesystem>
 #include <memory>
+#include <mutex>
 #include <stop_token>
 
 #include "absl/strings/str_cat.h"
 #include "base/status_macros.h"
+#include "client/cli/terminal/console.h"
 #include "client/cli/terminal/progress.h"
 #include "client/cli/terminal/signals.h"
 #include "format/json.h"
@@ -39,8 +41,13 @@ absl::Status EvaluateUntilEnd(const Arguments& arguments, const OpenedSession& o
     if (result.ok() && result->has_failure()) progress.ReportFailure(*result);
     return result;
   };
+  // Once for the command, which may work on many sessions.
+  const auto advise = [](const std::string& advice) {
+    static std::once_flag once;
+    std::call_once(once, [&] { Note(advice); });
+  };
   return genepool::Work(opened.client, opened.session, evaluate,
-                        {.jobs = arguments.jobs, .stop = interruption.token()});
+                        {.jobs = arguments.jobs, .stop = interruption.token(), .advise = advise});
 }
 
 }  // namespace genepool::cli

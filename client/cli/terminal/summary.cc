@@ -8,7 +8,6 @@
 #include "client/cli/terminal/text.h"
 #include "format/duration.h"
 #include "format/enum_name.h"
-#include "format/fleet.h"
 #include "format/number.h"
 
 namespace genepool::cli {
@@ -148,6 +147,7 @@ std::string DescribeStopRules(const v1::Stop& stop) {
   if (stop.has_target()) rules.push_back("target " + FormatNumber(stop.target()));
   if (stop.has_stagnation()) {
     rules.push_back(Counted(stop.stagnation(), "generation") + " of stagnation");
+    if (stop.has_tolerance()) rules.back() += " within " + FormatNumber(stop.tolerance());
   }
   return rules.empty() ? "when stopped" : absl::StrJoin(rules, ", or ");
 }
@@ -160,13 +160,8 @@ std::string FormatWarnings(const v1::Session& session) {
   return text;
 }
 
-std::string FormatSurplus(const v1::Session& session) {
-  if (SurplusWorkers(session) == 0) return "";
-  const v1::Fleet& fleet = session.fleet();
-  return absl::StrCat("There are ", int64_t{fleet.busy()} + fleet.idle(),
-                      " workers, but this batch can fill only ", fleet.batch_size(),
-                      ". Run fewer, or start a session\nwith a larger population or with "
-                      "asynchronous: true.\n");
+std::string FormatAdvice(const v1::Fleet& fleet) {
+  return fleet.advice().empty() ? "" : Printable(fleet.advice()) + "\n";
 }
 
 std::string RoundedOrDash(bool present, double value) { return present ? Rounded(value) : "-"; }
@@ -216,26 +211,27 @@ std::string FormatFront(const v1::Session& session, const std::vector<v1::Evalua
 
 std::string FormatStatus(const v1::Session& session) {
   const v1::Fleet& fleet = session.fleet();
-  std::string text =
-      FormatTable({{"Session", session.name()},
-                   {"State", DescribeState(session)},
-                   {"Algorithm", session.algorithm()},
-                   {"Seed", absl::StrCat(session.seed())},
-                   {"Stop", DescribeStopRules(session.stop())},
-                   {"Evaluations", absl::StrCat(session.evaluations())},
-                   {"Failed", absl::StrCat(session.failed())},
-                   {"Candidates out", absl::StrCat(session.candidates_out())},
-                   {"Workers", absl::StrCat(fleet.busy(), " busy, ", fleet.idle(), " idle")},
-                   {"Idle share", absl::StrFormat("%.0f%%", 100 * fleet.idle_share())},
-                   {"Expiries", absl::StrCat(fleet.expiries())},
-                   {"Backups", absl::StrCat(fleet.backups())},
-                   {"Generations", absl::StrCat(session.generations())},
-                   {"Run time", DurationText(FromProto(session.run_time()))},
-                   {"Best", DescribeBest(session)}});
+  std::string text = FormatTable(
+      {{"Session", session.name()},
+       {"State", DescribeState(session)},
+       {"Algorithm", session.algorithm()},
+       {"Parallelism", session.parallelism() > 0 ? absl::StrCat(session.parallelism()) : "-"},
+       {"Seed", absl::StrCat(session.seed())},
+       {"Stop", DescribeStopRules(session.stop())},
+       {"Evaluations", absl::StrCat(session.evaluations())},
+       {"Failed", absl::StrCat(session.failed())},
+       {"Candidates out", absl::StrCat(session.candidates_out())},
+       {"Workers", absl::StrCat(fleet.busy(), " busy, ", fleet.idle(), " idle")},
+       {"Idle share", absl::StrFormat("%.0f%%", 100 * fleet.idle_share())},
+       {"Expiries", absl::StrCat(fleet.expiries())},
+       {"Backups", absl::StrCat(fleet.backups())},
+       {"Generations", absl::StrCat(session.generations())},
+       {"Run time", DurationText(FromProto(session.run_time()))},
+       {"Best", DescribeBest(session)}});
   if (session.state() == v1::STATE_FAILED) {
     absl::StrAppend(&text, PrintableLines("Failure\n" + session.failure()), "\n");
   }
-  return text + FormatWarnings(session) + FormatSurplus(session);
+  return text + FormatWarnings(session) + FormatAdvice(fleet);
 }
 
 std::string FormatList(const std::vector<v1::Session>& sessions) {

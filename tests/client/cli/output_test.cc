@@ -51,8 +51,8 @@ TEST(Json, SessionHasTypedParamsInSpecOrder) {
             R"({"session": "gearbox", "state": "finished", "stop_reason": "target", )"
             R"("seed": "18446744073709551615", "algorithm": "de", "evaluations": 9, "failed": 0, )"
             R"("generations": 0, "candidates_out": 0, "fleet": {"busy": 0, "idle": 0, )"
-            R"("idle_share": 0.0, "expiries": 0, "backups": 0, "batch_size": 0, "surplus": 0}, )"
-            R"("run_seconds": 0.0, "best": {"id": 7, )"
+            R"("idle_share": 0.0, "expiries": 0, "backups": 0, "batch_size": 0, "surplus": 0, )"
+            R"("advice": null}, "run_seconds": 0.0, "best": {"id": 7, )"
             R"("generation": 0, "params": {"width": 2.0, "keep": [true, false], "teeth": 12, )"
             R"("metal": "=a,b"}, "objectives": {"cost": "-Infinity"}, )"
             R"("constraints": {"stress": 10.5, "life": 5.0}, "feasible": false}})");

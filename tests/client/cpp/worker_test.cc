@@ -39,6 +39,21 @@ TEST_F(WorkerTest, EvaluatesEachCandidateOnceThoughTheServerIsKilled) {
   EXPECT_EQ(Refreshed(session).evaluations(), 30);
 }
 
+TEST_F(WorkerTest, HearsOnceThatBatchesAreTooSmallAndSoDoesARound) {
+  const v1::Session session = Create("stop: {evaluations: 50}");
+  const SessionClient search(client(), session);
+  const NamedBatch batch = search.Ask({.round = 12}).value();
+  EXPECT_TRUE(batch.advice.starts_with("The round has 10 of 12")) << batch.advice;
+  for (const v1::Candidate& one : batch.candidates) ASSERT_TRUE(search.Tell({{Square(one)}}).ok());
+
+  std::vector<std::string> heard;
+  const auto evaluate = [](const v1::Candidate& one, const JobContext&) { return Square(one); };
+  const auto advise = [&](const std::string& advice) { heard.push_back(advice); };
+  ASSERT_EQ(Work(client(), session, evaluate, {.jobs = 12, .advise = advise}), absl::OkStatus());
+  ASSERT_EQ(heard.size(), 1);
+  EXPECT_TRUE(heard[0].starts_with("There are 12 workers")) << heard[0];
+}
+
 TEST_F(WorkerTest, HoldsOneCandidateAJobAndReleasesThemWhenStopped) {
   const v1::Session session = Create();
   std::stop_source stop;

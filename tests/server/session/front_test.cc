@@ -54,6 +54,30 @@ TEST_F(Front, ShowsResultsOfTheOpenBatchEvenLateOnesAndAfterACrash) {
   EXPECT_FALSE(Get().has_best());
 }
 
+TEST_F(Front, ASessionOfRelease1KeepsTheReferenceThatAPenaltyGaveIt) {
+  v1::CreateSessionRequest request = Creation(
+      Sphere("objectives: [{name: cost}, {name: life}]\nalgorithm: {random: {population: 4}}"));
+  request.set_fresh(true);
+  ASSERT_TRUE(Create(request).ok());
+  const auto series = [&](RecordKind kind) {
+    return Series{store.ListSessions()->back(), static_cast<int>(kind)};
+  };
+  for (int id = 1; id <= 4; ++id) TellPoint(id, id < 4 ? id : 1e15, -id);
+  EXPECT_EQ(Get().front().reference().at("cost"), 3.2);
+
+  storage::Origin origin;
+  ASSERT_TRUE(origin.ParseFromString(store.Read(series(RecordKind::kOrigin), 0, 0, 1)->at(0).data));
+  origin.clear_reference_ignores_outliers();
+  Transaction as_then;
+  as_then.changes.emplace_back(
+      PutRecord{series(RecordKind::kOrigin), {0, origin.SerializeAsString()}});
+  ASSERT_TRUE(store.Commit(as_then).ok());
+  Restart();
+  EXPECT_GT(Get().front().reference().at("cost"), 1e15);
+  TellPoint(5, 0, 0);
+  EXPECT_GT(Get().front().reference().at("cost"), 1e15);
+}
+
 TEST_F(Front, PagesAreOfOneFrontOrAborted) {
   for (int id = 1; id <= 5; ++id) TellPoint(id, id, id);
   const std::string token = Page(2)->next_page_token();

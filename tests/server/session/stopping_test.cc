@@ -49,6 +49,33 @@ TEST_F(Stopping, ATargetIsTestedOnceTheBatchIsIn) {
   EXPECT_EQ(Get().evaluations(), 20);
 }
 
+TEST_F(Stopping, GainsWithinTheToleranceAreStagnationAndItCanBeChanged) {
+  Make("stop: {stagnation: 3, tolerance: 0.01, generations: 20}");
+  EXPECT_EQ(store.format, 2);
+  double cost = 1;
+  const auto creep = [&] {
+    do {
+      cost -= 0.001;
+      Restart();
+    } while (Step([&](const v1::Candidate&) { return cost; }) > 0);
+    return Get();
+  };
+  EXPECT_EQ(creep().stop_reason(), v1::STOP_REASON_STAGNATION);
+  EXPECT_EQ(Get().generations(), 3);
+  EXPECT_THAT(SetState(v1::STATE_RUNNING),
+              FailsWith(absl::StatusCode::kFailedPrecondition, "stagnation"));
+  // Gains add up.
+  v1::Session values;
+  values.mutable_stop()->set_tolerance(0.0015);
+  EXPECT_EQ(Update(values)->state(), v1::STATE_RUNNING);
+  EXPECT_EQ(creep().stop_reason(), v1::STOP_REASON_GENERATIONS);
+
+  EXPECT_THAT(Update({}, {"stop.stagnation"}),
+              FailsWith(absl::StatusCode::kInvalidArgument, "it is for stagnation"));
+  values.mutable_stop()->set_tolerance(-1);
+  EXPECT_THAT(Update(values), FailsWith(absl::StatusCode::kInvalidArgument, "tolerance is -1"));
+}
+
 TEST_F(Stopping, TimeLeavesOutPausesAndDowntime) {
   Make("stop: {time: 100s}");
   scheduler.Run(absl::Seconds(40));

@@ -37,7 +37,7 @@ class Client {
                                          const CallOptions& options = {}) const;
   absl::StatusOr<v1::ListSessionsResponse> ListSessions(const v1::ListSessionsRequest& request,
                                                         const CallOptions& options = {}) const;
-  absl::StatusOr<v1::Session> UpdateSession(const v1::UpdateSessionRequest& request,
+  absl::StatusOr<v1::Session> UpdateSession(v1::UpdateSessionRequest request,
                                             const CallOptions& options = {}) const;
   absl::Status DeleteSession(const v1::DeleteSessionRequest& request,
                              const CallOptions& options = {}) const;

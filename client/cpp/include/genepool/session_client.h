@@ -25,6 +25,8 @@ struct AskOptions {
   std::stop_token stop;
   // How many of them the caller evaluates at once. It counts as that many workers in `v1::Fleet`.
   int jobs = 1;
+  // In place of `count`: exactly this many, where the budget and the algorithm allow.
+  int round = 0;
 };
 
 // Candidates by name. Without a `wait`, there are none only when the session has ended.
@@ -32,6 +34,7 @@ struct NamedBatch {
   std::vector<v1::Candidate> candidates;
   std::string lease_id;
   v1::State state = v1::STATE_UNSPECIFIED;
+  std::string advice;  // Why there are fewer than `round` or `jobs`, and what to do.
 
   bool empty() const { return candidates.empty(); }
 };
@@ -43,6 +46,7 @@ struct PackedBatch {
   size_t width = 0;
   std::string lease_id;
   v1::State state = v1::STATE_UNSPECIFIED;
+  std::string advice;  // As in NamedBatch.
 
   bool empty() const { return ids.empty(); }
   std::span<const double> row(size_t index) const {

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <stop_token>
+#include <string>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -33,6 +34,8 @@ struct WorkerOptions {
   absl::Duration patience = absl::InfiniteDuration();
   // A stop request ends the work with CANCELLED.
   std::stop_token stop;
+  // Called once at most, with what to do if batches are too small for the workers.
+  std::function<void(const std::string&)> advise;
 };
 
 // Evaluates candidates until the session is finished or failed. However it ends, it tells the

@@ -23,6 +23,7 @@ class Batch:
             the index of its choice.
         ended: Whether the session is finished or failed. If an empty batch has not ended, the
             ask's `timeout` was over.
+        advice: Why there are fewer than the ask had room for, and what to do; usually empty.
     """
 
     def __init__(self, reply: pb.AskResponse, layout: Layout) -> None:
@@ -35,6 +36,7 @@ class Batch:
         self.ended: bool = reply.state in _ENDED
         self.lease_id: str = reply.lease_id
         self.uid: str = reply.uid
+        self.advice: str = reply.advice
 
     @cached_property
     def params(self) -> list[Params]:

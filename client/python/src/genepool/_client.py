@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from google.protobuf.message import Message
 
 from genepool._batch import Batch, Told
+from genepool._calls.advice import Adviser
 from genepool._calls.connection import DEFAULT_PATIENCE, Connection, SessionBase
 from genepool._calls.leases import DEFAULT_LEASE
 from genepool._calls.specs import SpecLike
@@ -100,6 +101,7 @@ class Client:
         name: str | None = None,
         seed: int | None = None,
         fresh: bool = False,
+        parallelism: int | None = None,
     ) -> Session:
         """Makes a session, or returns the one that has this name and spec.
 
@@ -108,12 +110,17 @@ class Client:
             name: Replaces the spec's.
             seed: Replaces the spec's.
             fresh: Starts over, and keeps the old session under another name.
+            parallelism: How many workers a batch should fill. It replaces the option of `auto` or
+                `surrogate`, or changes that of an existing session.
 
         Raises:
             InvalidArgumentError: The spec breaks a rule.
-            AlreadyExistsError: The session's spec differs in more than `stop` and `workers`.
+            AlreadyExistsError: The session's spec differs in more than `stop`, `workers` and
+                `parallelism`.
         """
-        return Session(self._run(create_session(spec, name, seed, fresh)), self._connection)
+        return Session(
+            self._run(create_session(spec, name, seed, fresh, parallelism)), self._connection
+        )
 
     def open(self, name: str) -> Session:
         """Returns an existing session, or raises `NotFoundError`."""
@@ -152,7 +159,12 @@ class Session(SessionBase):
         self._run = connection.read_ahead.run
 
     def ask(
-        self, count: int | None = None, timeout: float | None = None, *, lease: float | None = None
+        self,
+        count: int | None = None,
+        timeout: float | None = None,
+        *,
+        lease: float | None = None,
+        round: int | None = None,
     ) -> Batch:
         """Waits for candidates. The batch is empty once the session has ended.
 
@@ -164,8 +176,13 @@ class Session(SessionBase):
                 seconds more.
             lease: Holds them for this many seconds, even past the end of the client. By default
                 they are held, by renewing in the background, until they are told or it closes.
+            round: In place of `count`: exactly this many, for which the open batch grows if it has
+                to. If the budget or the algorithm does not allow that, a warning says so.
         """
-        if timeout is None and lease is None:
+        if round is not None:
+            batch = self._run(self._steps.ask(count, timeout, lease, round_size=round))
+            Adviser().hear(batch)
+        elif timeout is None and lease is None:
             read_ahead = self._connection.read_ahead
             batch = read_ahead.take(self._steps, count) or self._ask_server(count, None, None)
             read_ahead.note_answer(batch)
@@ -299,13 +316,19 @@ class Session(SessionBase):
         time: float | None = None,
         target: float | None = None,
         stagnation: int | None = None,
+        tolerance: float | None = None,
+        parallelism: int | None = None,
     ) -> Status:
         """Reopens a paused, failed or stopped session. New stop rules extend a finished one.
 
-        The rules are totals, as in a spec; `time` is in seconds.
+        The rules are totals, as in a spec; `time` is in seconds. `parallelism` sets the size of the
+        batches to come, in a running session too.
         """
         stop = {"evaluations": evaluations, "generations": generations, "stagnation": stagnation}
-        return self._run(self._steps.update("running", time=time, target=target, **stop))
+        steps = self._steps.update(
+            "running", parallelism, time=time, target=target, tolerance=tolerance, **stop
+        )
+        return self._run(steps)
 
     def stop(self) -> Status:
         """Finishes the session. It still takes the results of the candidates that are out."""

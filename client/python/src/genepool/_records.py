@@ -69,8 +69,8 @@ class Fleet:
         expiries: How often a candidate's lease has expired.
         backups: How many second copies were handed out.
         batch_size: How many workers the open batch can fill; 0 without one, or if asynchronous.
-        surplus: The workers beyond that. Run fewer, or start a session with a larger population
-            or with `asynchronous`.
+        surplus: The workers beyond that.
+        advice: What to do about them, if anything.
     """
 
     busy: int
@@ -80,6 +80,7 @@ class Fleet:
     backups: int
     batch_size: int
     surplus: int
+    advice: str | None = None
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,8 @@ class Status:
     hypervolume: float | None
     reference: dict[str, float] | None
     needs_newer_server: bool = False  # In a listing; `warnings` says why.
+    parallelism: int | None = None  # The workers that new batches are made to fill.
+    resizable: bool = False  # Whether `resume(parallelism=)` and `ask(round=)` change its batches.
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,6 +219,8 @@ def read_status(message: session_pb2.Session, layout: Layout | None = None) -> S
         hypervolume=front.hypervolume if front.HasField("hypervolume") else None,
         reference=_in_spec_order(front.reference, layout) or None,
         needs_newer_server=message.needs_newer_server,
+        parallelism=message.parallelism or None,
+        resizable=message.resizable,
     )
 
 
@@ -262,6 +267,7 @@ def _read_fleet(session: session_pb2.Session) -> Fleet:
         backups=fleet.backups,
         batch_size=fleet.batch_size,
         surplus=max(0, fleet.busy + fleet.idle - fleet.batch_size) if bounded else 0,
+        advice=fleet.advice or None,
     )
 
 

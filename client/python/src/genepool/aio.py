@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from google.protobuf.message import Message
 
 from genepool._batch import Batch, Told
+from genepool._calls.advice import Adviser
 from genepool._calls.connection import DEFAULT_PATIENCE, Connection, SessionBase
 from genepool._calls.leases import DEFAULT_LEASE
 from genepool._calls.nonblocking import NonBlockingConnection
@@ -82,9 +83,10 @@ class Client:
         name: str | None = None,
         seed: int | None = None,
         fresh: bool = False,
+        parallelism: int | None = None,
     ) -> Session:
         """Makes a session, or returns the one that has this name and spec."""
-        session = await self._transport.run(create_session(spec, name, seed, fresh))
+        session = await self._transport.run(create_session(spec, name, seed, fresh, parallelism))
         return Session(session, self._connection, self._transport)
 
     async def open(self, name: str) -> Session:
@@ -138,10 +140,18 @@ class Session(SessionBase):
         self._run = transport.run
 
     async def ask(
-        self, count: int | None = None, timeout: float | None = None, *, lease: float | None = None
+        self,
+        count: int | None = None,
+        timeout: float | None = None,
+        *,
+        lease: float | None = None,
+        round: int | None = None,
     ) -> Batch:
         """Waits for candidates. Cancelling it releases what it may have been given."""
-        return await self._run(self._steps.ask(count, timeout, lease))
+        batch = await self._run(self._steps.ask(count, timeout, lease, round_size=round))
+        if round is not None:
+            Adviser().hear(batch)
+        return batch
 
     async def tell(
         self,
@@ -183,7 +193,8 @@ class Session(SessionBase):
             raise InvalidArgumentError(f"jobs is {jobs}, but must be at least 1")
         objective = Objective(fun, self._steps.layout, named=named, vectorized=False)
         errors: list[Exception] = []
-        tasks = [asyncio.create_task(self._work(objective, errors)) for _ in range(jobs)]
+        adviser = Adviser()
+        tasks = [asyncio.create_task(self._work(objective, errors, adviser)) for _ in range(jobs)]
         try:
             await asyncio.gather(*tasks)
         finally:
@@ -192,10 +203,13 @@ class Session(SessionBase):
             await asyncio.wait(tasks)
         return raise_or_warn(await self.result(), errors[0] if errors else None)
 
-    async def _work(self, objective: Objective, first_error: list[Exception]) -> None:
+    async def _work(
+        self, objective: Objective, first_error: list[Exception], adviser: Adviser
+    ) -> None:
         batch = await self.ask(1)
         try:
             while batch:
+                adviser.hear(batch)
                 failures = {}
                 try:
                     row = objective.read_row(await objective.fun(objective.arguments(batch.x)[0]))
@@ -251,10 +265,15 @@ class Session(SessionBase):
         time: float | None = None,
         target: float | None = None,
         stagnation: int | None = None,
+        tolerance: float | None = None,
+        parallelism: int | None = None,
     ) -> Status:
         """Reopens a paused, failed or stopped session. New stop rules extend a finished one."""
         stop = {"evaluations": evaluations, "generations": generations, "stagnation": stagnation}
-        return await self._run(self._steps.update("running", time=time, target=target, **stop))
+        steps = self._steps.update(
+            "running", parallelism, time=time, target=target, tolerance=tolerance, **stop
+        )
+        return await self._run(steps)
 
     async def stop(self) -> Status:
         """Finishes the session."""

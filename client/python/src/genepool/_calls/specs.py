@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import json
 import math
+import numbers
 import os
 import uuid
 from collections.abc import Mapping
@@ -17,9 +18,11 @@ from genepool.v1 import spec_pb2
 
 SpecLike = Mapping[str, Any] | str | os.PathLike[str] | spec_pb2.Spec
 
+_LARGEST_BATCH = 100_000
+
 
 def creation_request(
-    spec: SpecLike, name: str | None, seed: int | None, fresh: bool
+    spec: SpecLike, name: str | None, seed: int | None, fresh: bool, parallelism: int | None
 ) -> pb.CreateSessionRequest:
     request = pb.CreateSessionRequest(name=name, fresh=fresh, request_id=uuid.uuid4().hex)
     if seed is not None:
@@ -28,6 +31,8 @@ def creation_request(
         except (TypeError, ValueError):
             message = f"seed is {seed!r}, but must be a whole number from 0 to 2**64 - 1"
             raise InvalidArgumentError(message) from None
+    if parallelism is not None:
+        request.parallelism = batch_size("parallelism", parallelism)
     if isinstance(spec, spec_pb2.Spec):
         request.spec.CopyFrom(spec)
     elif isinstance(spec, Mapping):
@@ -39,6 +44,15 @@ def creation_request(
             raise InvalidArgumentError(f"cannot read the spec {spec}: {error.strerror}") from error
         request.text.source = valid_text(os.fspath(spec))
     return request
+
+
+def batch_size(name: str, value: Any) -> int:
+    """Checked here, since a message could not hold every value, and takes 0 for none."""
+    if not isinstance(value, numbers.Integral) or not 1 <= int(value) <= _LARGEST_BATCH:
+        raise InvalidArgumentError(
+            f"{name} is {value!r}, but must be a whole number from 1 to {_LARGEST_BATCH}"
+        )
+    return int(value)
 
 
 def valid_text(text: str) -> str:

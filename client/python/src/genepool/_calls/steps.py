@@ -12,7 +12,7 @@ from genepool._batch import Batch, Told
 from genepool._calls.arrays import as_results
 from genepool._calls.history import history_frame
 from genepool._calls.leases import LeaseKeeper
-from genepool._calls.specs import SpecLike, creation_request, valid_text
+from genepool._calls.specs import SpecLike, batch_size, creation_request, valid_text
 from genepool._errors import AbortedError, InvalidArgumentError, NotFoundError
 from genepool._layout import Floats, Ids, Layout
 from genepool._overview import Overview, read_overview
@@ -35,12 +35,12 @@ _TRIES_AT_PAGES = 20
 
 
 def create_session(
-    spec: SpecLike, name: str | None, seed: int | None, fresh: bool
+    spec: SpecLike, name: str | None, seed: int | None, fresh: bool, parallelism: int | None
 ) -> Steps[session_pb2.Session]:
     if isinstance(spec, str | os.PathLike):
-        request = yield lambda: creation_request(spec, name, seed, fresh)
+        request = yield lambda: creation_request(spec, name, seed, fresh, parallelism)
     else:
-        request = creation_request(spec, name, seed, fresh)
+        request = creation_request(spec, name, seed, fresh, parallelism)
     try:
         session: session_pb2.Session = yield "CreateSession", request
     except InvalidArgumentError as error:
@@ -74,9 +74,16 @@ class SessionSteps:
         self._name_and_uid: dict[str, Any] = {"session": session.name, "uid": session.uid}
 
     def ask(
-        self, count: int | None, timeout: float | None, lease: float | None, jobs: int = 1
+        self,
+        count: int | None,
+        timeout: float | None,
+        lease: float | None,
+        jobs: int = 0,
+        round_size: int | None = None,
     ) -> Steps[Batch]:
         request = pb.AskRequest(jobs=jobs, **self._name_and_uid)
+        if round_size is not None:
+            request.round = batch_size("round", round_size)
         wait = _fill_ask(request, count, timeout, self.leases.seconds if lease is None else lease)
         _, batch = yield from self._ask_and_hold("Ask", request, request, wait, renew=lease is None)
         return batch
@@ -92,7 +99,7 @@ class SessionSteps:
         told: Candidates,
         count: int | None,
         timeout: float | None,
-        jobs: int = 1,
+        jobs: int = 0,
     ) -> Steps[tuple[Told, Batch]]:
         request.next.jobs = jobs
         wait = _fill_ask(request.next, count, timeout, self.leases.seconds)
@@ -136,17 +143,23 @@ class SessionSteps:
         pages = yield from _fetch_pages("GetResult", pb.GetResultRequest(**self._name_and_uid))
         return read_result(pages, self.layout)
 
-    def update(self, state: str | None, **stop: float | None) -> Steps[Status]:
-        request = pb.UpdateSessionRequest()
+    def update(
+        self, state: str | None, parallelism: int | None = None, **stop: float | None
+    ) -> Steps[Status]:
+        request = pb.UpdateSessionRequest(request_id=_new_request_id())
         session = request.session
         session.name, session.uid = self.key
         if state:
             session.state = session_pb2.State.Value(f"STATE_{state.upper()}")  # type: ignore[assignment]
+        if parallelism is not None:
+            session.parallelism = batch_size("parallelism", parallelism)
         for rule, value in stop.items():
             if value is not None and rule == "time":
                 set_seconds(session.stop.time, rule, value)
             elif value is not None:
-                setattr(session.stop, rule, value if rule == "target" else int(value))
+                setattr(
+                    session.stop, rule, value if rule in ("target", "tolerance") else int(value)
+                )
         return read_status((yield "UpdateSession", request), self.layout)
 
     def delete(self) -> Steps[None]:

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from genepool._batch import Batch
+from genepool._calls.advice import Adviser
 from genepool._calls.steps import SessionSteps
 from genepool._errors import Error, InvalidArgumentError, SessionFailedError
 from genepool._evaluation.executors import Pool, make_pool
@@ -87,6 +88,7 @@ class _HeldCandidates:
         self._steps = steps
         self._run = run
         self._monitor = monitor
+        self._adviser = Adviser()
         self._finished: list[tuple[Ids, ChunkResults]] = []
         self._untold_by_lease: dict[str, set[int]] = {}
         self._seconds_each: float | None = None
@@ -159,6 +161,7 @@ class _HeldCandidates:
         if batch:
             self._untold_by_lease[batch.lease_id] = set(batch.ids.tolist())
             self.waiting.append((batch.ids, batch.x))
+        self._adviser.hear(batch)
 
     def _note_told(self, ids: Ids) -> None:
         self._finished.clear()

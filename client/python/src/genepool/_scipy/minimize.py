@@ -37,7 +37,9 @@ def minimize(
     time: float | str | None = None,
     target: float | None = None,
     stagnation: int | None = None,
+    tolerance: float | None = None,
     algorithm: str | Mapping[str, Any] | None = None,
+    parallelism: int | None = None,
     seed: int | None = None,
     noisy: bool = False,
     max_failures: int | None = None,
@@ -73,8 +75,11 @@ def minimize(
         time: Stops after this many seconds, or a time such as "2h".
         target: Stops once a feasible value is this low.
         stagnation: Stops after this many generations without a better best or front.
+        tolerance: For `stagnation`: gains count only once they add up to more than this.
         algorithm: A name such as "de", or a dict such as `{"de": {"population": 50}}`.
             Default: chosen from the problem.
+        parallelism: How many evaluations a batch should have, for "auto" and "surrogate". Give the
+            number of workers: 1 needs the fewest evaluations. Default: chosen from the budget.
         seed: Decides the whole search, whatever the executor. Default: chosen at random.
         noisy: Whether one point can give different values.
         max_failures: The search gives up when its whole first generation fails, or a batch ends a
@@ -124,7 +129,7 @@ def minimize(
         "constraints": constraint_limits(given_constraints, box, equality_tolerance, vectorized),
         "start": [] if starts is None else [{"params": box.params(x)} for x in starts],
         "algorithm": algorithm,
-        "stop": stop,
+        "stop": stop | {"tolerance": tolerance},
         "noisy": noisy,
         "asynchronous": asynchronous,
         "workers": {"max_failures": max_failures, "backups": backups or None},
@@ -137,7 +142,7 @@ def minimize(
         given_constraints,
     )
     with local(data, lease=lease) if server is None else connect(server, lease=lease) as client:
-        session = client.create(spec, name=name, seed=seed)
+        session = client.create(spec, name=name, seed=seed, parallelism=parallelism)
         _resume_if_halted(session)
         return session.optimize(
             evaluate,
