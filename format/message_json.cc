@@ -97,8 +97,9 @@ void AddField(const Message& message, const FieldDescriptor& field, JsonObject& 
 
 std::string WholeSessionJson(const v1::Session& session) {
   JsonObject object = SessionObject(session, session.spec(), nullptr);
-  for (const char* name : {"name", "uid", "create_time", "stop", "workers", "evaluator_hash",
-                           "create_request_id", "predecessor", "spec", "submitted_spec"}) {
+  for (const char* name :
+       {"name", "uid", "create_time", "stop", "workers", "evaluator_hash", "create_request_id",
+        "predecessor", "resizable", "spec", "submitted_spec"}) {
     AddField(session, *v1::Session::descriptor()->FindFieldByName(name), object);
   }
   if (session.stop().has_time()) {

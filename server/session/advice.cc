@@ -17,6 +17,11 @@ bool BatchIsTooSmall(const storage::Head& head, int batch_size, int64_t room) {
          !BudgetIsOffered(head);
 }
 
+// Such a spec cannot have the option `parallelism`.
+bool ListsStages(const storage::Origin& origin) {
+  return !origin.submitted_spec().algorithm().auto_().stages().empty();
+}
+
 std::string ParallelismFlag(int64_t wanted) {
   return absl::StrCat("--parallelism ", wanted, " (in Python, parallelism=", wanted, ")");
 }
@@ -24,9 +29,9 @@ std::string ParallelismFlag(int64_t wanted) {
 }  // namespace
 
 std::string AdviceOnFixedBatches(const storage::Origin& origin, int64_t wanted) {
-  const bool chose_stages = origin.spec().algorithm().has_auto_() &&
-                            origin.submitted_spec().algorithm().auto_().stages().empty();
-  if (chose_stages) return absl::StrCat("Start a new session with ", ParallelismFlag(wanted), ".");
+  if (origin.spec().algorithm().has_auto_() && !ListsStages(origin)) {
+    return absl::StrCat("Start a new session with ", ParallelismFlag(wanted), ".");
+  }
   return absl::StrCat(
       "Start a new session with a larger population, or with algorithm: auto and "
       "either asynchronous: true or ",
@@ -40,9 +45,9 @@ std::string AdviceForWorkers(const storage::Origin& origin, const storage::Head&
   if (GivenParallelism(origin, head) >= workers) return "";
   return absl::StrCat(
       "There are ", workers, " workers, but this batch can fill only ", batch_size, ". ",
-      head.resizable()
-          ? absl::StrCat("To use them all, run or resume with ", ParallelismFlag(workers), ".")
-          : AdviceOnFixedBatches(origin, workers));
+      head.resizable() ? absl::StrCat("To use them all, ", ListsStages(origin) ? "" : "run or ",
+                                      "resume with ", ParallelismFlag(workers), ".")
+                       : AdviceOnFixedBatches(origin, workers));
 }
 
 std::string AdviceForCount(const storage::Origin& origin, const storage::Head& head, int batch_size,

@@ -1,6 +1,7 @@
 // One batch at a time, which the algorithm accepts whole and in id order.
 
 #include "core/algorithms/method.h"
+#include "core/algorithms/registry.h"
 #include "core/limits.h"
 #include "core/search/lockstep_search.h"
 #include "server/session/front_keeper.h"
@@ -105,8 +106,11 @@ class LockstepPacing : public Pacing {
   LockstepSearch& search() const { return static_cast<LockstepSearch&>(*search_); }
   // The open one, or null.
   const CandidateBatch* batch() const { return ledger_.open().first(); }
-  // 0 if a batch is not smaller than a generation.
-  int generation_size() const { return search().algorithm().generation_size(); }
+  // 0 if no batch of the session can be smaller than a generation.
+  int generation_size() const {
+    return std::max(search().algorithm().generation_size(),
+                    LeastGeneration(data_.origin.spec().algorithm()));
+  }
 
   static Extension ExtensionOf(const storage::Extension& record) {
     return {record.count(), {record.pending().begin(), record.pending().end()}};

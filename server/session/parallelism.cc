@@ -75,7 +75,10 @@ int GivenParallelism(const storage::Origin& origin, const storage::Head& head) {
 
 int ParallelismInForce(const storage::Origin& origin, const storage::Head& head) {
   const int given = GivenParallelism(origin, head);
-  return given > 0 ? given : ParallelismOption(origin.spec().algorithm());
+  if (given > 0) return given;
+  const v1::Algorithm& resolved = origin.spec().algorithm();
+  return ParallelismOption(resolved.auto_().stages().empty() ? resolved
+                                                             : resolved.auto_().stages(0));
 }
 
 }  // namespace genepool
