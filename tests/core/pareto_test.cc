@@ -39,7 +39,7 @@ std::string Objectives(int count) {
 }
 
 Archive ArchiveOf(int objectives, const std::string& more = "") {
-  return Archive(Resolved(Reals(1) + Objectives(objectives) + more));
+  return Archive(Resolved(Reals(1) + Objectives(objectives) + "algorithm { random {} } " + more));
 }
 
 TEST(FrontSorter, PutsEachRowJustBehindTheLastThatBeatsIt) {
@@ -213,6 +213,24 @@ TEST(Archive, PenaltiesDoNotSetTheReference) {
   old.KeepOutliersInReference();
   old.Absorb(TableOf({{10, 20}, {20, 10}, penalty}));
   EXPECT_GT(old.reference()[0], 1e15);
+}
+
+TEST(Archive, SmallBatchesSettleTheReferenceOnceAGenerationIsIn) {
+  const v1::Spec spec =
+      Resolved(Reals(1) + Objectives(2) + "algorithm { surrogate { generation: 3 } }");
+  Archive archive(spec);
+  archive.Absorb(TableOf({{10, 20}}));
+  archive.Absorb(TableOf({{15, 15}}));
+  EXPECT_EQ(archive.hypervolume(), std::nullopt);
+
+  Checkpoint::Fields fields;
+  Checkpoint saving(Checkpoint::Direction::kSave, fields);
+  archive.Persist(saving);
+  Archive restored(spec);
+  Checkpoint restoring(Checkpoint::Direction::kRestore, fields);
+  restored.Persist(restoring);
+  restored.Absorb(TableOf({{20, 10}}));
+  EXPECT_THAT(Copied(restored.reference()), ElementsAre(21, 21));
 }
 
 TEST(Archive, AFullFrontIsNoBetterForBeingSpreadOtherwise) {

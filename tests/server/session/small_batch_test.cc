@@ -7,7 +7,9 @@ namespace {
 
 class SmallBatch : public ::testing::Test, public SmallBatchService {
  protected:
-  void Make(const std::string& more = "") { ASSERT_TRUE(Create(Sphere(more)).ok()); }
+  void Make(const std::string& more = "") {
+    ASSERT_TRUE(Create(Sphere("algorithm: {surrogate: {generation: 6}}\n" + more)).ok());
+  }
   int FailUntilTheEnd() {
     int failures = 0;
     while (Get().state() == v1::STATE_RUNNING) failures += Fail();
