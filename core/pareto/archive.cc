@@ -6,6 +6,7 @@
 #include "core/pareto/dominance.h"
 #include "core/pareto/hypervolume.h"
 #include "core/pareto/reference.h"
+#include "core/space/space.h"
 
 namespace genepool {
 namespace {
@@ -21,6 +22,12 @@ bool AnyCovers(int count, PointAt point_at, ConstRow costs) {
   return false;
 }
 
+// A small space runs out before a generation is in.
+int ResultsToSettle(const v1::Spec& spec) {
+  const int generation = LeastGeneration(spec.algorithm());
+  return generation == 0 ? 0 : static_cast<int>(std::min<double>(generation, Space(spec).points()));
+}
+
 }  // namespace
 
 Archive::Archive(const v1::Spec& spec)
@@ -28,7 +35,7 @@ Archive::Archive(const v1::Spec& spec)
       capacity_(spec.front_size()),
       costs_(0, criteria_.objectives()),
       asynchronous_(spec.asynchronous()),
-      least_generation_(LeastGeneration(spec.algorithm())),
+      least_generation_(ResultsToSettle(spec)),
       unsettled_(0, criteria_.width()),
       added_(1, criteria_.width()),
       batch_costs_(costs_),

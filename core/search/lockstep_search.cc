@@ -142,7 +142,10 @@ Progress LockstepSearch::Accept(const Matrix& results) {
   if (batch_.fresh > 0) standing_.renewed_in = standing_.generations;
 
   Random random(seed_, standing_.batches, Purpose::kAccept);
-  const Progress progress = algorithm_->Accept(random, batch_);
+  Progress progress = algorithm_->Accept(random, batch_);
+  // No more batches will come to complete the generation.
+  if (algorithm_->generation_size() > 0 && standing().exhausted)
+    progress = Progress::kGenerationEnded;
   open_ = false;
   ++standing_.batches;
   standing_.next_id = NextFreeId();

@@ -172,6 +172,13 @@ def test_a_tolerance_ends_a_search_that_only_creeps(client, objectives):
     assert (result.stop_reason, result.nit) == ("stagnation", 3)
 
 
+def test_a_space_smaller_than_a_generation_still_has_a_hypervolume(client):
+    options = {"objectives": 2, "integrality": [True], "server": client.address}
+    result = genepool.minimize(lambda x: (x[0], -x[0]), [(0, 4)], parallelism=1, **options)
+    assert result.stop_reason == "exhausted"
+    assert result.hypervolume > 0
+
+
 def test_small_batches_and_a_penalty_leave_the_reference_sound(client):
     spec = SPEC | {"objectives": [{"name": "a"}, {"name": "b"}]}
     session = client.create(spec, parallelism=1)
