@@ -39,7 +39,7 @@ std::string Objectives(int count) {
 }
 
 Archive ArchiveOf(int objectives, const std::string& more = "") {
-  return Archive(Resolved(Reals(1) + Objectives(objectives) + more));
+  return Archive(Resolved(Reals(1) + Objectives(objectives) + "algorithm { random {} } " + more));
 }
 
 TEST(FrontSorter, PutsEachRowJustBehindTheLastThatBeatsIt) {
@@ -194,6 +194,43 @@ TEST(Archive, HoldsTheLeastViolationUntilOneIsFeasibleAndThenFixesItsReference) 
   EXPECT_EQ(archive.hypervolume(), 21);
   EXPECT_TRUE(archive.Absorb(TableOf({{0, 90, 0}})));
   EXPECT_THAT(Copied(archive.reference()), ElementsAre(21, 21));
+}
+
+TEST(Archive, PenaltiesDoNotSetTheReference) {
+  const auto reference = [](const std::vector<std::vector<double>>& results) {
+    Archive archive = ArchiveOf(2, "");
+    archive.Absorb(TableOf(results));
+    return Copied(archive.reference());
+  };
+  const std::vector<double> penalty = {1e15, 1e15};
+  EXPECT_THAT(reference({{10, 20}, {20, 10}, penalty}), ElementsAre(21, 21));
+  EXPECT_THAT(reference({{10, 20}, {20, 10}, penalty, penalty, {1e12, 3e15}}), ElementsAre(21, 21));
+  EXPECT_THAT(reference({penalty, penalty}), ElementsAre());
+  // Values that merely span decades are none.
+  EXPECT_THAT(reference({{0, 1e-30}, {6000, 1e-9}, {10'000, 10}}), ElementsAre(11'000, 11));
+
+  Archive old = ArchiveOf(2, "");
+  old.KeepOutliersInReference();
+  old.Absorb(TableOf({{10, 20}, {20, 10}, penalty}));
+  EXPECT_GT(old.reference()[0], 1e15);
+}
+
+TEST(Archive, SmallBatchesSettleTheReferenceOnceAGenerationIsIn) {
+  const v1::Spec spec =
+      Resolved(Reals(1) + Objectives(2) + "algorithm { surrogate { generation: 3 } }");
+  Archive archive(spec);
+  archive.Absorb(TableOf({{10, 20}}));
+  archive.Absorb(TableOf({{15, 15}}));
+  EXPECT_EQ(archive.hypervolume(), std::nullopt);
+
+  Checkpoint::Fields fields;
+  Checkpoint saving(Checkpoint::Direction::kSave, fields);
+  archive.Persist(saving);
+  Archive restored(spec);
+  Checkpoint restoring(Checkpoint::Direction::kRestore, fields);
+  restored.Persist(restoring);
+  restored.Absorb(TableOf({{20, 10}}));
+  EXPECT_THAT(Copied(restored.reference()), ElementsAre(21, 21));
 }
 
 TEST(Archive, AFullFrontIsNoBetterForBeingSpreadOtherwise) {
