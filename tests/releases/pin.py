@@ -14,7 +14,6 @@ Only the checkout's own programs and Python client are run. The folder gets:
     store.json              what they hold, and how those in lockstep go on
     postgres.sql            an empty store in PostgreSQL
     histories.json          seeded searches with each named algorithm
-    default_histories.json  seeded searches with the default algorithm
 
 Then add a test of its manual to the folder, after release_1/test_manual_1.py. Never pin a release
 again to make a test pass.
@@ -203,7 +202,6 @@ def pin(checkout, folder, box):
         pin_store(box, client, folder)
     with genepool.connect(box.serve("searches").address) as client:
         pin_histories(client, pinned_specs.histories(), folder / "histories.json")
-        pin_histories(client, pinned_specs.default_histories(), folder / "default_histories.json")
     pin_postgres_schema(box, folder)
     commit = output("git", "rev-parse", "HEAD", cwd=checkout).strip()
     write_table(folder / "release.json", {"commit": commit, "cpu_class": cpu_class()})

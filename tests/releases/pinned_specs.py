@@ -118,15 +118,6 @@ def histories():
     return specs
 
 
-def default_histories():
-    """What the server chooses for a spec that names no algorithm."""
-    return {
-        f"{problem}-{mode}": spec(None, problem, mode, 600)
-        for problem in PROBLEMS
-        for mode in ("lockstep", "asynchronous")
-    }
-
-
 # The store's sessions as algorithm-problem-mode, and the state in which each is left if that is
 # not "running". The algorithm "default" is the server's choice, which the session keeps.
 STORED = """
