@@ -5,7 +5,6 @@
 #include "core/algorithms/registry.h"
 #include "core/algorithms/surrogate.h"
 #include "core/limits.h"
-#include "core/model/knob.h"
 #include "core/search/history.h"
 #include "core/space/moves.h"
 
@@ -19,8 +18,10 @@ void ResolveHandover(const Setting& setting, v1::Handover& options) {
   const bool planned = setting.stop.has_evaluations() || setting.stop.has_generations();
   if (!options.has_after()) options.set_after(300);
   if (!options.has_polish_by()) options.set_polish_by(planned ? setting.Horizon() : 1000);
-  setting.checks.Between("after", static_cast<double>(options.after()), 0, limits::kScheduledEvaluations);
-  setting.checks.Between("polish_by", static_cast<double>(options.polish_by()), 0, limits::kScheduledEvaluations);
+  setting.checks.Between("after", static_cast<double>(options.after()), 0,
+                         limits::kScheduledEvaluations);
+  setting.checks.Between("polish_by", static_cast<double>(options.polish_by()), 0,
+                         limits::kScheduledEvaluations);
 }
 
 class Auto : public Algorithm {
@@ -30,7 +31,7 @@ class Auto : public Algorithm {
     setting.RefuseIfAsynchronous(options.has_parallelism(), "parallelism",
                                  "leave it out: any number of workers is kept busy");
     if (options.has_parallelism()) {
-      checks.Between("parallelism", options.parallelism(), 1, 100'000);
+      checks.Between("parallelism", options.parallelism(), 1, limits::kParallelism);
       setting.CheckPopulation("parallelism", options.parallelism(), 1);
       if (!options.stages().empty()) checks.Fail("parallelism", "cannot go with stages");
     }
@@ -47,7 +48,8 @@ class Auto : public Algorithm {
       ResolveAlgorithm({setting.problem, setting.stop, checks.In("stages", i)}, stage);
       if (stage.has_surrogate()) options.mutable_handover();
     }
-    if (options.has_handover()) ResolveHandover(setting.In("handover"), *options.mutable_handover());
+    if (options.has_handover())
+      ResolveHandover(setting.In("handover"), *options.mutable_handover());
   }
 
   static std::unique_ptr<Algorithm> MakeAsynchronous(const Problem& problem,
@@ -63,8 +65,14 @@ class Auto : public Algorithm {
         polish_by_(CanPolish() ? options.handover().polish_by() : 0) {}
 
   void Propose(Random& random, Batch& batch) override {
-    if (PolishIsDue()) StartPolish();
-    if (polisher_) return polisher_->Propose(random, batch);
+    if (PolishIsDue()) {
+      StartPolish();
+      polish_ids_[0] = batch.next_id;
+    }
+    if (polisher_) {
+      polish_ids_[1] = batch.next_id;
+      return polisher_->Propose(random, batch);
+    }
     const bool resized = batch.parallelism != parallelism_ && !stage_->resizable();
     parallelism_ = batch.parallelism;
     if (spent_ || resized) {
@@ -81,22 +89,30 @@ class Auto : public Algorithm {
 
   void ProposeExtras(Random& random, int count, Batch& extras) override {
     if (Active().resizable()) return Active().ProposeExtras(random, count, extras);
-    if (has_surrogate()) return MakeAlgorithm(problem_, options_.stages(0))->ProposeExtras(random, count, extras);
+    if (has_surrogate())
+      return MakeAlgorithm(problem_, options_.stages(0))->ProposeExtras(random, count, extras);
     ProposeInitial(problem_, count, random, extras);
     extras.repeats = Repeats::kRedraw;
   }
 
   Progress Accept(Random& random, const Batch& batch) override {
     if (options_.has_handover()) {
-      evaluations_ = batch.history->count() - problem_.start_results.rows();
+      evaluations_ = std::max<int64_t>(0, batch.history->count() - problem_.start_results.rows());
+      out_ = batch.history->pending().rows();
       guard_.Note(batch);
       // The surrogate does its own refining.
-      while (polish_by_ > 0 && stage_->reads_history() && polish_by_ <= evaluations_ + PolishLength()) polish_by_ *= 2;
+      while (polish_by_ > 0 && !polisher_ && stage_->reads_history() &&
+             polish_by_ <= evaluations_ + PolishLength())
+        polish_by_ *= 2;
     }
-    if (polisher_) return AcceptPolish(random, batch);
+    const bool of_polish = !problem_.asynchronous
+                               ? polisher_ != nullptr
+                               : batch.ids[0] >= polish_ids_[0] && batch.ids[0] <= polish_ids_[1];
+    if (of_polish) return polisher_ ? AcceptPolish(random, batch) : Progress::kWithinGeneration;
     // A late result of the former stage would draw this one to the same place.
     if (problem_.asynchronous && batch.ids[0] < first_id_) return Progress::kWithinGeneration;
-    if (batch.starts > 0 && first_point_.size() == 0 && !options_.has_handover()) KeepBestStart(batch);
+    if (batch.starts > 0 && first_point_.size() == 0 && !options_.has_handover())
+      KeepBestStart(batch);
     const Progress progress = stage_->Accept(random, batch);
     if (const Score best = batch.scores[batch.Best()]; best < stage_best_) {
       stage_best_ = best;
@@ -109,7 +125,8 @@ class Auto : public Algorithm {
   }
 
   bool proposes_slowly() const override {
-    return PolishIsDue() || Active().proposes_slowly() || (spent_ && StageOptions(turn_ + 1).has_surrogate());
+    return PolishIsDue() || Active().proposes_slowly() ||
+           (spent_ && StageOptions(turn_ + 1).has_surrogate());
   }
   bool persists_open_batch() const override { return Active().persists_open_batch(); }
   bool resizable() const override { return options_.has_handover(); }
@@ -149,7 +166,8 @@ class Auto : public Algorithm {
   // A first surrogate has no second turn.
   const v1::Algorithm& StageOptions(int64_t turn) const {
     const int once = has_surrogate() && options_.stages_size() > 1 && turn > 0 ? 1 : 0;
-    return options_.stages(once + static_cast<int>((turn - once) % (options_.stages_size() - once)));
+    return options_.stages(once +
+                           static_cast<int>((turn - once) % (options_.stages_size() - once)));
   }
 
   std::unique_ptr<Algorithm> MakeStage() const {
@@ -167,7 +185,8 @@ class Auto : public Algorithm {
     stage_->Propose(random, batch);
     if (!seeded || known.size() == 0) return;
     const std::vector<int> seeds =
-        history != nullptr ? SeedsFor(problem_, StageOptions(turn_), *history, batch.size()) : std::vector{0};
+        history != nullptr ? SeedsFor(problem_, StageOptions(turn_), *history, batch.size())
+                           : std::vector{0};
     for (int row = 0; row < std::ssize(seeds); ++row) {
       batch.Set(row, known, seeds[row]);
       batch.replaced.push_back(row);
@@ -175,7 +194,8 @@ class Auto : public Algorithm {
   }
 
   void AbsorbSeeds(Random& random, Batch& point) {
-    for (const int row : SeedsFor(problem_, StageOptions(turn_), *point.history, stage_->generation_size())) {
+    for (const int row :
+         SeedsFor(problem_, StageOptions(turn_), *point.history, stage_->generation_size())) {
       point.Start(1);
       point.Set(0, point.history->known(), row);
       stage_->Accept(random, point);
@@ -183,18 +203,20 @@ class Auto : public Algorithm {
   }
 
   bool CanPolish() const {
-    const bool has_numbers = problem_.space.CountGenes(GeneKind::kReal) + problem_.space.CountGenes(GeneKind::kOrdered) > 0;
+    const bool has_numbers =
+        problem_.space.CountGenes(GeneKind::kReal) + problem_.space.CountGenes(GeneKind::kOrdered) >
+        0;
     return has_surrogate() && has_numbers && !problem_.noisy && problem_.criteria.objectives() == 1;
   }
 
   int64_t PolishLength() const {
-    return std::clamp<int64_t>(polish_by_ / 10, 1, KNOB(polishlen, 30) + KNOB(polishper, 10) * problem_.space.genes());
+    return std::clamp<int64_t>(polish_by_ / 10, 1, 30 + 10 * problem_.space.genes());
   }
 
   // Before a batch of the stage that could reach into the time for it.
   bool PolishIsDue() const {
     if (polish_by_ == 0 || polisher_ || (stage_->reads_history() && !spent_)) return false;
-    const int batch = problem_.asynchronous ? 0 : 3 * stage_->population().size();
+    const int64_t batch = problem_.asynchronous ? out_ : 2 * stage_->population().size();
     return evaluations_ + PolishLength() + batch >= polish_by_;
   }
 
@@ -213,6 +235,8 @@ class Auto : public Algorithm {
   void PersistHandover(Checkpoint& checkpoint) {
     checkpoint.Counter("auto.parallelism", parallelism_, limits::kPopulation);
     checkpoint.Counter("auto.evaluations", evaluations_);
+    checkpoint.Counter("auto.out", out_, limits::kPopulation);
+    checkpoint.Field("auto.polish_ids", polish_ids_);
     checkpoint.Counter("auto.polish_by", polish_by_, int64_t{1} << 60);
     guard_.Persist(checkpoint);
     bool polishing = polisher_ != nullptr;
@@ -247,7 +271,8 @@ class Auto : public Algorithm {
 
   bool IsSpent() const {
     if (turn_ == 0 && has_surrogate()) {
-      return options_.stages_size() > 1 && evaluations_ >= options_.handover().after() && stage_->outlook() == Outlook::kConverged;
+      return options_.stages_size() > 1 && evaluations_ >= options_.handover().after() &&
+             stage_->outlook() == Outlook::kConverged;
     }
     if (age_ - renewed_at_ > kLeastPatience / 4) return true;
     if (stage_->outlook() != Outlook::kUnknown) return stage_->outlook() == Outlook::kConverged;
@@ -265,7 +290,9 @@ class Auto : public Algorithm {
   // With a handover.
   int parallelism_ = 0;
   int64_t evaluations_ = 0;
+  int64_t out_ = 0;
   int64_t polish_by_;
+  std::array<int64_t, 2> polish_ids_{};  // Its first and last candidate, if asynchronous.
   std::unique_ptr<Algorithm> polisher_;  // The stage waits while there is one.
   FailureGuard guard_;
   // Of an asynchronous stage.

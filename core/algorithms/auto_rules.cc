@@ -7,10 +7,11 @@
 
 #include "core/algorithms/lshade.h"
 #include "core/algorithms/surrogate.h"
-#include "core/model/knob.h"
 
 namespace genepool {
 namespace {
+
+constexpr int64_t kSmallBudget = 500;
 
 // All that the rules look at.
 struct Traits {
@@ -172,23 +173,29 @@ void AddPopulationMethods(const Setting& setting, const Traits& traits, v1::Auto
 // The results of a stage's first batch.
 int FirstBatchOf(const v1::Algorithm& stage) {
   if (stage.has_coordinate()) return std::max(16, stage.coordinate().population());
-  return std::max({stage.cmaes().population(), stage.lshade().population(), stage.de().population(), stage.ga().population(),
-                   stage.nsga2().population(), stage.nsga3().population()});
+  return std::max({stage.cmaes().population(), stage.lshade().population(), stage.de().population(),
+                   stage.ga().population(), stage.nsga2().population(),
+                   stage.nsga3().population()});
 }
 
-// A small budget is all the surrogate's. Of a larger one it takes the start, where models gain most.
+// A small budget is all the surrogate's. Of a larger one it takes the start, where models gain
+// most.
 void PutSurrogateFirst(const Setting& setting, const Traits& traits, v1::Auto& plan) {
-  const int64_t budget = setting.stop.has_evaluations() || !setting.stop.has_generations() ? traits.budget : setting.Horizon();
-  const bool alone = budget <= KNOB(alone, 500);
+  const int64_t budget = setting.stop.has_evaluations() || !setting.stop.has_generations()
+                             ? traits.budget
+                             : setting.Horizon();
+  const bool alone = budget <= kSmallBudget;
   if (traits.has_permutation || traits.genes > (alone ? 100 : 30)) return;
   v1::Algorithm first = plan.stages(0);
   // For the size that it would have had.
-  if (first.has_de() && !first.de().has_population()) first.mutable_de()->set_population(std::clamp(5 * traits.genes, 20, 100));
+  if (first.has_de() && !first.de().has_population())
+    first.mutable_de()->set_population(std::clamp(5 * traits.genes, 20, 100));
   v1::Surrogate& surrogate = *plan.add_stages()->mutable_surrogate();
-  std::rotate(plan.mutable_stages()->pointer_begin(), plan.mutable_stages()->pointer_end() - 1, plan.mutable_stages()->pointer_end());
+  std::rotate(plan.mutable_stages()->pointer_begin(), plan.mutable_stages()->pointer_end() - 1,
+              plan.mutable_stages()->pointer_end());
   if (traits.parallelism > 0) surrogate.set_parallelism(traits.parallelism);
   surrogate.set_generation(FirstBatchOf(first));
-  const int64_t share = std::min<int64_t>(KNOB(stagebase, 60) + KNOB(stageper, 12) * traits.genes, 300);
+  const int64_t share = std::min<int64_t>(60 + 12 * traits.genes, 300);
   surrogate.set_evaluations(alone ? budget : share);
   if (!alone && !plan.handover().has_after()) plan.mutable_handover()->set_after(0);
 }

@@ -1,7 +1,6 @@
 #include "core/algorithms/handover.h"
 
 #include "core/algorithms/registry.h"
-#include "core/model/knob.h"
 #include "core/search/history.h"
 #include "core/surrogate/design.h"
 
@@ -35,7 +34,8 @@ v1::Algorithm FillingWorkers(const Problem& problem, const v1::Algorithm& stage,
   return status.ok() ? filling : stage;
 }
 
-std::vector<int> SeedsFor(const Problem& problem, const v1::Algorithm& stage, const History& history, int size) {
+std::vector<int> SeedsFor(const Problem& problem, const v1::Algorithm& stage,
+                          const History& history, int size) {
   if (stage.has_surrogate() || stage.has_random()) return {};
   // The best points of one objective crowd together, and more of them would end all variety.
   const bool all = problem.criteria.objectives() > 1 || stage.has_ga();
@@ -46,8 +46,10 @@ std::vector<int> SeedsFor(const Problem& problem, const v1::Algorithm& stage, co
 
 void FailureGuard::Note(const Batch& batch) {
   const Population& known = batch.history->known();
-  if (batch.history->count() > 64 || known.size() < kWorryingRun) return;
-  mostly_fails_ = mostly_fails_ || 4 * std::ranges::count_if(known.scores, &Score::failed) > 3 * known.size();
+  if (known.size() < kWorryingRun || batch.history->count() - batch.fresh > 64) return;
+  const std::span first = std::span(known.scores).first(std::min(known.size(), 64));
+  mostly_fails_ =
+      mostly_fails_ || 4 * std::ranges::count_if(first, &Score::failed) > 3 * std::ssize(first);
 }
 
 void FailureGuard::Guard(const Problem& problem, Random& random, Batch& batch) {
@@ -56,7 +58,8 @@ void FailureGuard::Guard(const Problem& problem, Random& random, Batch& batch) {
   if (!worried && !(mostly_fails_ && batch.failure_run + batch.size() >= kRiskyRun)) return;
   const Population& known = batch.history->known();
   if (known.size() == 0 || known.scores[known.Best()].failed()) return;
-  for (int row = std::max(batch.starts, worried ? batch.size() / 2 : batch.size() - 2); row < batch.size(); ++row) {
+  for (int row = std::max(batch.starts, worried ? batch.size() / 2 : batch.size() - 2);
+       row < batch.size(); ++row) {
     RetreatTowards(problem.space, known.genes[known.Best()], random, batch.genes[row]);
     batch.ids[row] = 0;
     batch.replaced.push_back(row);

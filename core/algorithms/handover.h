@@ -11,7 +11,8 @@ namespace genepool {
 v1::Algorithm FillingWorkers(const Problem& problem, const v1::Algorithm& stage, int parallelism);
 
 // The rows of the history that a stage should start from, if its first population has `size`.
-std::vector<int> SeedsFor(const Problem& problem, const v1::Algorithm& stage, const History& history, int size);
+std::vector<int> SeedsFor(const Problem& problem, const v1::Algorithm& stage,
+                          const History& history, int size);
 
 // Keeps a population method where evaluations succeed, on a problem where most fail. Each of its
 // restarts would otherwise look like an evaluator that has stopped working.

@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "core/limits.h"
-#include "core/model/knob.h"
 #include "core/surrogate/design.h"
 #include "core/surrogate/inner_search.h"
 #include "core/surrogate/trust_region.h"
@@ -16,6 +15,11 @@ namespace {
 // Points that are out cost a model as much as results do. Beyond these, proposals are rough.
 constexpr int kMostBelieved = 96;
 constexpr int kMostFailuresInModel = 60;
+// A fit takes the cube of this in time.
+constexpr int kMostLocalPoints = 110;
+// A region this small has found its basin.
+constexpr double kSettledRadius = 0.05;
+constexpr double kMetricRate = 0.12;
 // The plan where the stop rules make none.
 constexpr int64_t kUnplanned = 300;
 
@@ -23,7 +27,8 @@ constexpr int64_t kUnplanned = 300;
 std::vector<int> Thinned(std::vector<int> rows, size_t most) {
   if (rows.size() <= most) return rows;
   const size_t best = most / 2;
-  for (size_t i = best; i < most; ++i) rows[i] = rows[best + (i - best) * (rows.size() - best) / (most - best)];
+  for (size_t i = best; i < most; ++i)
+    rows[i] = rows[best + (i - best) * (rows.size() - best) / (most - best)];
   rows.resize(most);
   return rows;
 }
@@ -35,10 +40,11 @@ class SurrogateSearch : public Algorithm {
     setting.RefuseIfAsynchronous(options.has_parallelism(), "parallelism",
                                  "leave it out: any number of workers is kept busy");
     const Checks& checks = setting.checks;
-    if (setting.problem.space.genes() > kMostSurrogateGenes) checks.Fail("", "is for up to 1,000 genes; use cmaes or auto");
+    if (setting.problem.space.genes() > kMostSurrogateGenes)
+      checks.Fail("", "is for up to 1,000 genes; use cmaes or auto");
     if (!setting.problem.asynchronous) {
       if (!options.has_parallelism()) options.set_parallelism(DefaultParallelism(setting.stop, 8));
-      checks.Between("parallelism", options.parallelism(), 1, 100'000);
+      checks.Between("parallelism", options.parallelism(), 1, limits::kParallelism);
       setting.CheckPopulation("parallelism", options.parallelism(), 1);
     }
     if (!options.has_generation()) options.set_generation(std::max(8, options.parallelism()));
@@ -47,10 +53,12 @@ class SurrogateSearch : public Algorithm {
       const bool planned = setting.stop.has_evaluations() || setting.stop.has_generations();
       options.set_evaluations(planned ? setting.Horizon(options.generation()) : kUnplanned);
     }
-    checks.Between("evaluations", static_cast<double>(options.evaluations()), 1, limits::kScheduledEvaluations);
+    checks.Between("evaluations", static_cast<double>(options.evaluations()), 1,
+                   limits::kScheduledEvaluations);
   }
 
-  static std::unique_ptr<Algorithm> MakeAsynchronous(const Problem& problem, const v1::Surrogate& options) {
+  static std::unique_ptr<Algorithm> MakeAsynchronous(const Problem& problem,
+                                                     const v1::Surrogate& options) {
     return std::make_unique<SurrogateSearch>(problem, options);
   }
 
@@ -61,6 +69,7 @@ class SurrogateSearch : public Algorithm {
         space_(problem.space),
         region_(space_),
         population_(EmptyPopulation(problem)),
+        ready_(0, problem.space.genes()),
         local_{Landscape::NewMemory(problem)},
         global_{Landscape::NewMemory(problem)} {}
 
@@ -70,9 +79,15 @@ class SurrogateSearch : public Algorithm {
       first_count_ = batch.history->count();
       design_seed_ = random.Bits();
     }
+    if (problem_.asynchronous &&
+        batch.history->pending().rows() >= std::min(kMostBelieved, batch.history->capacity()))
+      return ProposeOneOfMany(random, batch);
+    ready_.Resize(0);
     // Start points take the first rows, and known results come before any new point.
-    const int known = batch.history->count() == 0 ? static_cast<int>(problem_.start_results.rows()) : 0;
-    if (batch.starts > 0) count = known == batch.starts ? known : std::max(batch.starts, known + count);
+    const int known =
+        batch.history->count() == 0 ? static_cast<int>(problem_.start_results.rows()) : 0;
+    if (batch.starts > 0)
+      count = known == batch.starts ? known : std::max(batch.starts, known + count);
     ProposeExtras(random, problem_.asynchronous ? 1 : count, batch);
   }
 
@@ -92,7 +107,8 @@ class SurrogateSearch : public Algorithm {
     population_.Gather(history.known(), history.Best(options_.generation()));
     count_ = history.count();
     has_model_ = history.known().size() >= kLeastForModel && !population_.scores[0].failed();
-    if (count_ - std::max(first_count_, generation_start_) < options_.generation()) return Progress::kWithinGeneration;
+    if (count_ - std::max(first_count_, generation_start_) < options_.generation())
+      return Progress::kWithinGeneration;
     generation_start_ = count_;
     return Progress::kGenerationEnded;
   }
@@ -105,7 +121,8 @@ class SurrogateSearch : public Algorithm {
   bool reads_history() const override { return true; }
 
   Outlook outlook() const override {
-    const bool done = Spent(count_) >= options_.evaluations() || (polishing_ && region_.basins_done() > 0);
+    const bool done =
+        Spent(count_) >= options_.evaluations() || (polishing_ && region_.basins_done() > 0);
     return done ? Outlook::kConverged : Outlook::kSearching;
   }
 
@@ -120,6 +137,8 @@ class SurrogateSearch : public Algorithm {
     checkpoint.Field(name + ".global_credit", global_credit_);
     checkpoint.Require(first_count_ >= -1 && first_count_ < int64_t{1} << 62);
     population_.Persist(name + ".population", checkpoint);
+    checkpoint.Field(name + ".ready", ready_);
+    checkpoint.Require(problem_.space.Holds(ready_));
     region_.Persist(name + ".region", checkpoint);
     local_.Persist(name + ".local", checkpoint);
     global_.Persist(name + ".global", checkpoint);
@@ -133,7 +152,8 @@ class SurrogateSearch : public Algorithm {
     void Persist(const std::string& name, Checkpoint& checkpoint) {
       checkpoint.Array(name + ".memory", memory.cells());
       checkpoint.Counter(name + ".count", count);
-      checkpoint.Require(std::ranges::all_of(memory.cells(), [](double cell) { return std::abs(cell) < 1e15; }));
+      checkpoint.Require(
+          std::ranges::all_of(memory.cells(), [](double cell) { return std::abs(cell) < 1e15; }));
     }
 
     Matrix memory;
@@ -149,19 +169,22 @@ class SurrogateSearch : public Algorithm {
           region_(search.region_),
           history_(*batch.history),
           failure_run_(batch.failure_run),
-          seen_(search.problem_, space_, history_, KNOB(slack, 0.3) * std::pow(region_.radius(), KNOB(slackpow, 2))),
+          seen_(search.problem_, space_, history_, search.EqualitySlack(history_.count())),
           out_(history_.pending().rows(), space_.size()) {
       for (int64_t i = 0; i < out_.rows(); ++i) space_.FromGenes(history_.pending()[i], out_[i]);
       for (const Matrix* points : {&seen_.points(), &std::as_const(out_)}) {
-        for (int64_t i = 0; !search.problem_.noisy && i < points->rows(); ++i) taken_.Add((*points)[i]);
+        for (int64_t i = 0; !search.problem_.noisy && i < points->rows(); ++i)
+          taken_.Add((*points)[i]);
       }
       has_region_ = search.UsesRegion(seen_);
-      if (has_region_) region_.Update(seen_, history_.count() - std::exchange(search.region_count_, history_.count()));
+      if (has_region_)
+        region_.Update(seen_,
+                       history_.count() - std::exchange(search.region_count_, history_.count()));
     }
 
     ~Round() {
       // Last, since the local frame refers to the metric.
-      if (learnt_locally_ && region_.metric().size() > 1) region_.metric().Adapt(spread_, KNOB(mrate, 0.15));
+      if (spread_.rows() > 0) region_.metric().Adapt(spread_, kMetricRate);
     }
     Round(const Round&) = delete;
     Round& operator=(const Round&) = delete;
@@ -171,7 +194,8 @@ class SurrogateSearch : public Algorithm {
       const int design = search_.DesignSize();
       const bool modelled = std::ssize(seen_.ranked()) >= kLeastForModel && index >= design;
       if (!modelled || failure_run_ >= 8 || !ProposeOnModel(random, point)) {
-        DesignPoint(space_, search_.design_seed_, design, index, point);
+        DesignPoint(space_, index < design ? search_.design_seed_ : random.Bits(), design, index,
+                    point);
         const bool mostly_fails = seen_.unusable().size() > 1 + 2 * seen_.ranked().size();
         if (!seen_.ranked().empty() && (mostly_fails || failure_run_ >= 8)) Retreat(random, point);
       }
@@ -189,18 +213,14 @@ class SurrogateSearch : public Algorithm {
     void Retreat(Random& random, Row point) const {
       std::vector<double> genes(space_.size());
       space_.ToGenes(point, genes);
-      RetreatTowards(search_.problem_.space, history_.known().genes[seen_.ranked().front()], random, genes);
+      RetreatTowards(search_.problem_.space, history_.known().genes[seen_.ranked().front()], random,
+                     genes);
       space_.FromGenes(genes, point);
     }
 
     bool ProposeOnModel(Random& random, Row point) {
-      const bool local = has_region_ && region_.centre() && search_.TakeLocalTurn(history_.count() + out_.rows());
-      if (KNOB(trace, 0) > 0) {
-        const auto& k = history_.known();
-        double stretch = 0;
-        for (double c : region_.metric().backward_cells()) stretch = std::max(stretch, c);
-        fprintf(stderr, "%3ld last %.8g best %.10g r %.2e st %.1f done %ld warp %g -> %s\n", history_.count(), k.costs[k.size() - 1][0], k.costs[seen_.ranked()[0]][0], region_.radius(), stretch, region_.basins_done(), search_.local_.memory[0][1], local ? "L" : "G");
-      }
+      const bool local =
+          has_region_ && region_.centre() && search_.TakeLocalTurn(history_.count() + out_.rows());
       return (local && Search(Local(), random, point)) || Search(Global(), random, point);
     }
 
@@ -215,39 +235,49 @@ class SurrogateSearch : public Algorithm {
       }
       view.landscape.Aim(random);
       const bool quick = view.room == 0 || out_.rows() > kMostBelieved;
-      return SearchLandscape(view.landscape, taken_, quick, random, point);
+      InnerOptions options{.taken = taken_, .quick = quick};
+      // Local steps see to that place.
+      if (!view.landscape.frame().local() && has_region_ && region_.centre() &&
+          region_.radius() < kSettledRadius) {
+        options.avoided = seen_.points()[*region_.centre()];
+      }
+      return SearchLandscape(view.landscape, options, random, point);
     }
 
     // Half as many again as a quadratic has terms.
     View& Local() {
       if (local_) return *local_;
       const int size = space_.size();
-      const int count = std::min<int>(KNOB(lcap, 110), std::max<int>(KNOB(lmin, 6) * size, KNOB(lquad, 0.75) * (size + 1) * (size + 2)));
+      const int count =
+          std::min(kMostLocalPoints, std::max(6 * size, 3 * (size + 1) * (size + 2) / 4));
       Landscape::Rows rows{.usable = region_.Nearest(seen_, seen_.ranked(), count)};
       const Frame frame = region_.FrameOver(seen_, rows.usable);
       std::vector<double> features(size);
-      for (const int row : region_.Nearest(seen_, seen_.unusable(), std::min(count, kMostFailuresInModel))) {
+      for (const int row :
+           region_.Nearest(seen_, seen_.unusable(), std::min(count, kMostFailuresInModel))) {
         frame.ToFeatures(seen_.points()[row], features);
         const auto is_near = [](double feature) { return std::abs(feature) < 1; };
-        if (std::ranges::all_of(std::span(features).first(space_.ordered()), is_near)) rows.unusable.push_back(row);
+        if (std::ranges::all_of(std::span(features).first(space_.ordered()), is_near))
+          rows.unusable.push_back(row);
       }
-      learnt_locally_ = search_.local_.count != history_.count();
+      const bool learns = search_.local_.count != history_.count();
       local_.emplace(MakeView(frame, rows, search_.local_));
-      if (learnt_locally_ && region_.metric().size() > 1) spread_ = local_->landscape.GradientSpread();
+      if (learns && region_.metric().size() > 1) spread_ = local_->landscape.GradientSpread();
       return *local_;
     }
 
     View& Global() {
       if (global_) return *global_;
       std::vector<int> failures(seen_.unusable().rbegin(), seen_.unusable().rend());
-      const Landscape::Rows rows{Thinned(seen_.distinct(), has_region_ ? KNOB(gcap, 120) : 160),
+      const Landscape::Rows rows{Thinned(seen_.distinct(), has_region_ ? 120 : 160),
                                  Thinned(std::move(failures), kMostFailuresInModel)};
       return global_.emplace(MakeView(Frame(space_), rows, search_.global_));
     }
 
     View MakeView(const Frame& frame, const Landscape::Rows& rows, Fits& fits) const {
       const bool learn = std::exchange(fits.count, history_.count()) != history_.count();
-      return {Landscape(seen_, frame, rows, learn, fits.memory), std::max<int64_t>(0, out_.rows() - kMostBelieved)};
+      return {Landscape(seen_, frame, rows, learn, fits.memory),
+              std::max<int64_t>(0, out_.rows() - kMostBelieved)};
     }
 
     SurrogateSearch& search_;
@@ -261,37 +291,62 @@ class SurrogateSearch : public Algorithm {
     bool has_region_ = false;
     std::optional<View> local_;
     std::optional<View> global_;
-    bool learnt_locally_ = false;
     Matrix spread_;
   };
 
   // The evaluations since it began, when the history has `count`.
   int64_t Spent(int64_t count) const {
-    return count - (first_count_ > 0 ? first_count_ : problem_.start_results.rows());
+    return std::max<int64_t>(
+        0, count - (first_count_ > 0 ? first_count_ : problem_.start_results.rows()));
+  }
+
+  // A step along an equality leaves it by about the square of its length.
+  double EqualitySlack(int64_t count) const {
+    const double left = std::max(0.0, 1 - 1.5 * static_cast<double>(Spent(count)) /
+                                              static_cast<double>(options_.evaluations()));
+    return 0.3 * std::pow(region_count_ > 0 ? region_.radius() : 0.2 * left, 2);
+  }
+
+  // With so many points out proposals are rough anyway, and are made many to a fit.
+  void ProposeOneOfMany(Random& random, Batch& point) {
+    if (ready_.rows() == 0) {
+      ProposeExtras(random, kMostBelieved / 2, point);
+      ready_ = point.genes;
+    }
+    point.Start(1);
+    point.repeats = Repeats::kNudge;
+    point.genes.SetRow(0, ready_[ready_.rows() - 1]);
+    ready_.Resize(ready_.rows() - 1);
   }
 
   // A model pays almost at once, but each choice should be tried early.
   int DesignSize() const {
-    int64_t size = std::max<int>(KNOB(dmin, 5), KNOB(dmul, 1) * space_.size() + 2);
-    for (int column = space_.numbers(); column < space_.size(); ++column) size = std::max(size, space_.levels(column));
-    return static_cast<int>(std::min({size, std::max<int64_t>(5, options_.evaluations() / 4), int64_t{100}}));
+    int64_t size = std::max(5, 3 * space_.size() / 2 + 2);
+    for (int column = space_.numbers(); column < space_.size(); ++column)
+      size = std::max(size, space_.levels(column));
+    return static_cast<int>(
+        std::min({size, std::max<int64_t>(5, options_.evaluations() / 4), int64_t{100}}));
   }
 
-  // One global model cannot give the last digits. A start point's neighbourhood is worth it at once.
+  // One global model cannot give the last digits. A start point's neighbourhood is worth it at
+  // once.
   bool UsesRegion(const Observations& seen) const {
     if (problem_.noisy || problem_.criteria.objectives() > 1 || space_.ordered() == 0) return false;
     if (std::ssize(seen.ranked()) < kLeastForModel) return false;
     const History& history = seen.history();
     const bool start_leads = history.known().ids[seen.ranked().front()] <= problem_.starts.rows();
-    const double enough = std::min<double>(KNOB(lstart, 3) * space_.size(), KNOB(lstartshare, 0.4) * static_cast<double>(options_.evaluations()));
+    const double enough =
+        std::min<double>(3 * space_.size(), 0.4 * static_cast<double>(options_.evaluations()));
     return region_count_ > 0 || start_leads || static_cast<double>(history.count()) >= enough;
   }
 
   // Global steps come when local ones miss, but not in the last part of the plan.
   bool TakeLocalTurn(int64_t index) {
-    const double stage = static_cast<double>(Spent(index) % options_.evaluations()) / static_cast<double>(options_.evaluations());
-    if (polishing_ || stage >= KNOB(endgame, 0.8)) return true;
-    global_credit_ += region_.misses() < 1 ? KNOB(ghit, 0.1) : KNOB(gmiss, 0.4);
+    const double stage = static_cast<double>(Spent(index) % options_.evaluations()) /
+                         static_cast<double>(options_.evaluations());
+    if (polishing_ || stage >= 0.8) return true;
+    const bool settled = region_.radius() < kSettledRadius;
+    global_credit_ += settled ? 0.4 : region_.misses() < 1 ? 0.1 : 0.3;
     if (!(global_credit_ >= 1)) return true;
     global_credit_ -= 1;
     return false;
@@ -303,6 +358,7 @@ class SurrogateSearch : public Algorithm {
   const UnitSpace space_;
   TrustRegion region_;
   Population population_;
+  Matrix ready_;  // Genes that are made, but not handed out yet.
   Fits local_;
   Fits global_;
   // Counts of the history: at its first proposal, now, when this generation began, and when the
@@ -319,10 +375,13 @@ class SurrogateSearch : public Algorithm {
 }  // namespace
 
 int DefaultParallelism(const v1::Stop& stop, int most) {
-  return stop.has_evaluations() ? static_cast<int>(std::clamp<int64_t>(stop.evaluations() / 20, 1, most)) : most;
+  return stop.has_evaluations()
+             ? static_cast<int>(std::clamp<int64_t>(stop.evaluations() / 20, 1, most))
+             : most;
 }
 
-std::unique_ptr<Algorithm> MakePolisher(const Problem& problem, v1::Surrogate options, int64_t evaluations) {
+std::unique_ptr<Algorithm> MakePolisher(const Problem& problem, v1::Surrogate options,
+                                        int64_t evaluations) {
   options.set_evaluations(evaluations);
   return std::make_unique<SurrogateSearch>(problem, options, /*polishing=*/true);
 }

@@ -14,6 +14,7 @@ int DefaultParallelism(const v1::Stop& stop, int most);
 
 // A surrogate that only refines the best point of the history, and has converged when that is done
 // or after `evaluations`. Its part of a checkpoint has other names than a stage's.
-std::unique_ptr<Algorithm> MakePolisher(const Problem& problem, v1::Surrogate options, int64_t evaluations);
+std::unique_ptr<Algorithm> MakePolisher(const Problem& problem, v1::Surrogate options,
+                                        int64_t evaluations);
 
 }  // namespace genepool

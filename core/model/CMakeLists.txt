@@ -5,4 +5,3 @@ genepool_library(genepool_model
           response.cc sqp.cc
   PRIVATE genepool_simd Eigen3::Eigen)
 target_compile_definitions(genepool_model PRIVATE EIGEN_NO_CPUID EIGEN_DONT_PARALLELIZE)
-set_target_properties(genepool_model PROPERTIES UNITY_BUILD OFF)

@@ -34,7 +34,8 @@ double Standardized(double limit, double mean, double deviation) {
 double LogExpectedImprovement(double mean, double deviation, double best) {
   const double z = Standardized(best, mean, deviation);
   if (z > kFarTail) return std::log(deviation * Improvement(z));
-  return std::log(deviation) - z * z / 2 - kLogRootOfTwoPi - 2 * std::log(-z) + std::log1p(-3 / (z * z));
+  return std::log(deviation) - z * z / 2 - kLogRootOfTwoPi - 2 * std::log(-z) +
+         std::log1p(-3 / (z * z));
 }
 
 double LogChanceBetween(double mean, double deviation, double low, double high) {
@@ -63,7 +64,8 @@ HypervolumeGain::HypervolumeGain(const Matrix& front, ConstRow reference)
     edges_[k].push_back(reference[k]);
     std::ranges::sort(edges_[k]);
     for (size_t i = 0; i < points.size(); ++i) {
-      ranks[i][k] = static_cast<int>(std::ranges::lower_bound(edges_[k], points[i][k]) - edges_[k].begin());
+      ranks[i][k] =
+          static_cast<int>(std::ranges::lower_bound(edges_[k], points[i][k]) - edges_[k].begin());
     }
   }
   std::ranges::sort(ranks);
@@ -76,7 +78,8 @@ HypervolumeGain::HypervolumeGain(const Matrix& front, ConstRow reference)
 
 // Of the slab between two edges of the third objective, left to right under the staircase of the
 // points that are below it.
-void HypervolumeGain::AddStrips(const std::vector<std::vector<int>>& ranks, int floor, int ceiling) {
+void HypervolumeGain::AddStrips(const std::vector<std::vector<int>>& ranks, int floor,
+                                int ceiling) {
   const int last = static_cast<int>(edges_[0].size()) - 1;
   int left = 0;
   int top = last;
@@ -99,7 +102,8 @@ double HypervolumeGain::Log(ConstRow means, ConstRow deviations) const {
   double sum = 0;
   for (const Box& box : boxes_) {
     double product = 1;
-    for (size_t k = 0; k < edges_.size(); ++k) product *= gains_[k][box.high[k]] - gains_[k][box.low[k]];
+    for (size_t k = 0; k < edges_.size(); ++k)
+      product *= gains_[k][box.high[k]] - gains_[k][box.low[k]];
     sum += product;
   }
   if (sum > 1e-250) return std::log(sum);
@@ -107,7 +111,8 @@ double HypervolumeGain::Log(ConstRow means, ConstRow deviations) const {
   double nearest = HUGE_VAL;
   for (const Box& box : boxes_) {
     double behind = 0;
-    for (size_t k = 0; k < edges_.size(); ++k) behind += std::max(0.0, means[k] - edges_[k][box.high[k]]);
+    for (size_t k = 0; k < edges_.size(); ++k)
+      behind += std::max(0.0, means[k] - edges_[k][box.high[k]]);
     nearest = std::min(nearest, behind);
   }
   return -600 - 100 * nearest;

@@ -15,7 +15,8 @@ double LogExpectedImprovement(double mean, double deviation, double best);
 double LogChanceBetween(double mean, double deviation, double low, double high);
 
 // The expected gain in hypervolume, for two or three independent costs. It cuts the region that the
-// front does not dominate into boxes, in each of which the gain is a product (Yang and others, 2019).
+// front does not dominate into boxes, in each of which the gain is a product (Yang and others,
+// 2019).
 class HypervolumeGain {
  public:
   HypervolumeGain(const Matrix& front, ConstRow reference);

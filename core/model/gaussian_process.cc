@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "core/model/eigen_views.h"
-#include "core/model/knob.h"
 
 namespace genepool {
 
@@ -34,12 +33,11 @@ ParameterRange RangeOf(const GaussianProcess::Prior& prior, int columns, int ind
   if (index < columns) return {std::log(prior.length), prior.length_spread, -4.5, 5, 1};
   if (index - columns == Term::kMatern) return {0, 4, -22, 8, 3};
   if (index - columns == Term::kNoise) return {prior.log_noise, prior.noise_spread, -26, 0, 3};
-  if (index - columns == Term::kFarNoise || index - columns == Term::kHighNoise) {
-    const bool used = index - columns == Term::kFarNoise ? prior.centred : prior.exact_at.has_value();
-    return used ? ParameterRange{KNOB(het, -6), KNOB(hetspread, 4), -30, KNOB(hetmax, 0), 3} : ParameterRange{-60, 1, -60, -60, 1};
+  if (index - columns == Term::kHighNoise) {
+    return prior.exact_at ? ParameterRange{-6, 4, -30, 0, 3} : ParameterRange{-60, 1, -60, -60, 1};
   }
   if (!prior.polynomial) return {-30, 1, -30, -30, 1};
-  return {KNOB(poly, -1), KNOB(polyspread, 4), -16, 10, 3};
+  return {-1, 4, -16, 10, 3};
 }
 
 // The inverse of a lower triangle, in place. Halving leaves most of the work to matrix products.
@@ -128,8 +126,6 @@ class Likelihood {
         parameters(std::move(at)),
         inverse_squares(5 * (-2 * parameters.head(columns_).array()).exp()),
         weights(parameters.tail(Term::kTerms).array().exp()) {
-    const VectorXd& norms = products_->norms;
-    far_ = (norms.array() / std::max(norms.maxCoeff(), 1e-300)).pow(KNOB(farpow, 3));
     high_ = (AsConstVector(values).array() - prior.exact_at.value_or(0)).square();
     BuildMatern();
     // Rounding can defeat the jitter when points all but coincide.
@@ -187,7 +183,8 @@ class Likelihood {
     if (parameters.size() <= 100) step = information.llt().solve(gradient);
     for (int i = 0; i < parameters.size(); ++i) {
       const ParameterRange range = RangeOf(*prior_, columns_, i);
-      const double move = std::isfinite(step(i)) ? std::clamp(step(i), -range.stride, range.stride) : 0;
+      const double move =
+          std::isfinite(step(i)) ? std::clamp(step(i), -range.stride, range.stride) : 0;
       step(i) = std::clamp(parameters(i) + move, range.low, range.high) - parameters(i);
     }
     return step;
@@ -208,7 +205,8 @@ class Likelihood {
       r.setZero();
       for (int k = 0; k < columns_; ++k) {
         const auto squares = (x.col(k).tail(below).array() - x(j, k)).square();
-        k < numbers_ ? r += inverse_squares(k) * squares : r += inverse_squares(k) * squares.min(1.0);
+        k < numbers_ ? r += inverse_squares(k)* squares
+                     : r += inverse_squares(k) * squares.min(1.0);
       }
       r = r.sqrt();
       auto decay = decays.head(below);
@@ -230,7 +228,7 @@ class Likelihood {
           weights(Term::kBowl) * products_->norms(j) * products_->norms.tail(below).array();
     }
     noise = weights(Term::kNoise) + jitter * factor.trace();
-    factor.diagonal().array() += noise + weights(Term::kFarNoise) * far_.array() + weights(Term::kHighNoise) * high_.array();
+    factor.diagonal().array() += noise + weights(Term::kHighNoise) * high_.array();
     return Eigen::LLT<Eigen::Ref<MatrixXd>>(factor).info() == Eigen::Success;
   }
 
@@ -245,7 +243,7 @@ class Likelihood {
       for (int k = 0; k < columns_; ++k) {
         const auto squares = (x.col(k).tail(below).array() - x(j, k)).square();
         const auto slopes = slopes_.col(j).tail(below).array();
-        k < numbers_ ? derivative = slopes * squares : derivative = slopes * squares.min(1.0);
+        k < numbers_ ? derivative = slopes* squares : derivative = slopes * squares.min(1.0);
         traces(k) += 2 * derivative.dot(inverse.col(j).tail(below));
         moved(j, k) += derivative.dot(coefficients.tail(below));
         moved.col(k).tail(below) += coefficients(j) * derivative;
@@ -275,17 +273,14 @@ class Likelihood {
     traces(Term::kBowl) = weights(Term::kBowl) * norms.dot(solved);
     moved.col(Term::kNoise) = weights(Term::kNoise) * coefficients;
     traces(Term::kNoise) = weights(Term::kNoise) * inverse.trace();
-    for (const auto& [term, shape] : {std::pair(Term::kFarNoise, &far_), {Term::kHighNoise, &high_}}) {
-      moved.col(term) = weights(term) * shape->cwiseProduct(coefficients);
-      traces(term) = weights(term) * shape->dot(inverse.diagonal());
-    }
+    moved.col(Term::kHighNoise) = weights(Term::kHighNoise) * high_.cwiseProduct(coefficients);
+    traces(Term::kHighNoise) = weights(Term::kHighNoise) * high_.dot(inverse.diagonal());
   }
 
   const Sites::Products* products_;
   int numbers_;
   int columns_;
   const GaussianProcess::Prior* prior_;
-  VectorXd far_;
   VectorXd high_;
   MatrixXd matern_;
   MatrixXd slopes_;  // Times a column's scaled squared distance, its derivative by that length.
@@ -311,7 +306,8 @@ std::vector<double> EvidenceGradient(const Sites& sites, ConstRow values,
 
 std::vector<double> GaussianProcess::LikeliestBefore(const Prior& prior, int columns) {
   std::vector<double> parameters(columns + kTerms);
-  for (int i = 0; i < std::ssize(parameters); ++i) parameters[i] = RangeOf(prior, columns, i).middle;
+  for (int i = 0; i < std::ssize(parameters); ++i)
+    parameters[i] = RangeOf(prior, columns, i).middle;
   return parameters;
 }
 
@@ -319,7 +315,7 @@ GaussianProcess::GaussianProcess(const Sites& sites, ConstRow values, const Prio
                                  Row parameters)
     : points_(sites.points()), numbers_(sites.numbers()) {
   Likelihood best(sites, values, prior, AsVector(parameters));
-  for (double gain = HUGE_VAL; steps > 0 && gain > KNOB(gain, 0.5); --steps) {
+  for (double gain = HUGE_VAL; steps > 0 && gain > 0.5; --steps) {
     const VectorXd step = best.Step();
     Likelihood next(sites, values, prior, best.parameters + step);
     if (next.log_evidence < best.log_evidence) {
@@ -332,7 +328,8 @@ GaussianProcess::GaussianProcess(const Sites& sites, ConstRow values, const Prio
   log_evidence_ = best.log_evidence;
   noise_ = best.noise;
   const VectorXd& weights = best.weights;
-  weights_ = {kConstantWeight, weights(kMatern), weights(kPlane), weights(kQuadratic), weights(kSquares), weights(kBowl)};
+  weights_ = {kConstantWeight,     weights(kMatern),  weights(kPlane),
+              weights(kQuadratic), weights(kSquares), weights(kBowl)};
   inverse_squares_.assign(best.inverse_squares.begin(), best.inverse_squares.end());
   coefficients_.assign(best.coefficients.begin(), best.coefficients.end());
   const MatrixXd& inverse = best.InverseFactor();

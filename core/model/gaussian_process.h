@@ -39,7 +39,7 @@ class Sites {
 // then the weights of the terms.
 class GaussianProcess {
  public:
-  enum Term : uint8_t { kMatern, kPlane, kQuadratic, kSquares, kBowl, kNoise, kFarNoise, kHighNoise, kTerms };
+  enum Term : uint8_t { kMatern, kPlane, kQuadratic, kSquares, kBowl, kNoise, kHighNoise, kTerms };
 
   // Normal distributions of the parameters.
   struct Prior {
@@ -48,9 +48,8 @@ class GaussianProcess {
     double log_noise = -12;
     double noise_spread = 4;
     bool polynomial = true;
-    // Whether the noise may grow with a point's distance from zero, and with a value's distance from
-    // this one. That lets a fit be exact where it matters, and rough elsewhere.
-    bool centred = false;
+    // If set, the noise may grow with a value's distance from this one. That lets a fit be exact
+    // where it matters, and rough elsewhere.
     std::optional<double> exact_at;
   };
 
@@ -58,7 +57,8 @@ class GaussianProcess {
 
   // Takes up to `steps` steps from `parameters` towards the likeliest, and leaves them there.
   // `values` should be of the order of 1.
-  GaussianProcess(const Sites& sites, ConstRow values, const Prior& prior, int steps, Row parameters);
+  GaussianProcess(const Sites& sites, ConstRow values, const Prior& prior, int steps,
+                  Row parameters);
 
   // Of the values and the parameters together, but for a constant.
   double log_evidence() const { return log_evidence_; }

@@ -3,7 +3,6 @@
 #include <Eigen/Eigenvalues>
 
 #include "core/model/eigen_views.h"
-#include "core/model/knob.h"
 
 namespace genepool {
 namespace {
@@ -42,10 +41,10 @@ void Metric::Adapt(const Matrix& spread, double rate) {
   const double largest = basis.eigenvalues().maxCoeff();
   if (basis.info() != Eigen::Success || !(largest > 0)) return;
   // The weakest directions of a model's gradients are mostly its errors.
-  const Eigen::ArrayXd logs = (basis.eigenvalues().array() / largest).max(KNOB(mfloor, 1e-3)).log();
+  const Eigen::ArrayXd logs = (basis.eigenvalues().array() / largest).max(1e-3).log();
   const Eigen::MatrixXd map = Transposed(forward_);
   const Eigen::MatrixXd half = FromLogs(basis, rate / 2 * logs) * map;
-  SetMaps(map * half, 0.5 * KNOB(mdecay, 1), forward_, backward_);
+  SetMaps(map * half, 0.5, forward_, backward_);
 }
 
 void Metric::Soften(double power) {

@@ -18,7 +18,7 @@ class Metric {
   // for a quadratic if `rate` is 1. `spread` is the covariance of the function's gradients, in the
   // mapped coordinates. (The idea is that of Radhakrishnan and others, 2024.)
   void Adapt(const Matrix& spread, double rate);
-  // Raises the map to this power; 0 makes it the identity.
+  // Raises the map to this power.
   void Soften(double power);
 
   // For a checkpoint: both maps.

@@ -11,7 +11,9 @@ namespace {
 class ActiveSet {
  public:
   explicit ActiveSet(const Eigen::MatrixXd& normals)
-      : normals_(normals), basis_(normals.rows(), normals.rows()), triangle_(normals.rows(), normals.rows()) {}
+      : normals_(normals),
+        basis_(normals.rows(), normals.rows()),
+        triangle_(normals.rows(), normals.rows()) {}
 
   const std::vector<Eigen::Index>& members() const { return members_; }
 
@@ -80,16 +82,20 @@ bool ProjectOntoPolytope(const Eigen::MatrixXd& normals, const Eigen::VectorXd& 
     }
     active.Split(entering, combination, rest);
     const bool independent = active.size() < point.size() && rest.norm() > 1e-9 * lengths(entering);
-    double length = independent ? (normals.col(entering).dot(point) - limits(entering)) / rest.squaredNorm() : HUGE_VAL;
+    double length = independent
+                        ? (normals.col(entering).dot(point) - limits(entering)) / rest.squaredNorm()
+                        : HUGE_VAL;
     Eigen::Index leaving = -1;
     for (Eigen::Index i = 0; i < active.size(); ++i) {
-      if (combination(i) <= 0 || multipliers(active.members()[i]) >= length * combination(i)) continue;
+      if (combination(i) <= 0 || multipliers(active.members()[i]) >= length * combination(i))
+        continue;
       length = multipliers(active.members()[i]) / combination(i);
       leaving = i;
     }
     if (!std::isfinite(length)) return false;
     if (independent) point -= length * rest;
-    for (Eigen::Index i = 0; i < active.size(); ++i) multipliers(active.members()[i]) -= length * combination(i);
+    for (Eigen::Index i = 0; i < active.size(); ++i)
+      multipliers(active.members()[i]) -= length * combination(i);
     multipliers(entering) += length;
     leaving >= 0 ? active.Remove(leaving) : active.Add(std::exchange(entering, -1));
   }

@@ -4,24 +4,25 @@
 #include <numeric>
 #include <utility>
 
-#include "core/model/knob.h"
-
 namespace genepool {
 namespace {
 
 constexpr int kWarps = 3;
+constexpr int kFewValues = 40;
 // A memory has these, and then for each warp whether it was fitted, and its parameters.
 enum MemoryCell : uint8_t { kFits, kChosenWarp, kMemoryCells };
 
-// The distance from `origin` that a share of the values is within; the next one if that is zero.
+// Half the distance from `origin` that a share of the values is within. Those that are equal to it
+// but for rounding do not count.
 double DistanceWithin(ConstRow values, double origin, double share) {
   std::vector<double> distances;
   // Halves, since the difference of two finite values may overflow.
   for (const double value : values) distances.push_back(std::abs(value / 2 - origin / 2));
   std::ranges::sort(distances);
-  const auto first = distances.begin() + static_cast<int64_t>(share * static_cast<double>(distances.size() - 1));
-  const auto found = std::upper_bound(first, distances.end(), 0.0);
-  return found == distances.end() ? 1 : *found;
+  const double rounding = 1e-12 * distances[(distances.size() - 1) * 3 / 4];
+  distances.erase(distances.begin(), std::ranges::upper_bound(distances, rounding));
+  if (distances.empty()) return 1;
+  return distances[static_cast<size_t>(share * static_cast<double>(distances.size() - 1))];
 }
 
 Warp MakeWarp(int index, ConstRow values, std::optional<double> limit) {
@@ -59,7 +60,9 @@ double Warp::Inverse(double warped) const {
 
 double Warp::Slope(double value, double unit) const {
   const double bent = Bend(value);
-  const double flattening = shape_ == Shape::kPlain ? 1 : shape_ == Shape::kLog ? std::exp(bent) : std::cosh(bent);
+  const double flattening = shape_ == Shape::kPlain ? 1
+                            : shape_ == Shape::kLog ? std::exp(bent)
+                                                    : std::cosh(bent);
   return unit / unit_ / flattening / deviation_;
 }
 
@@ -71,7 +74,7 @@ Response Response::Fit(const Sites& sites, ConstRow values, const Fitting& fitti
   const int columns = sites.points().columns();
   const auto fits = static_cast<int64_t>(std::clamp(memory[kFits], 0.0, 1e15));
   const int former = static_cast<int>(std::clamp(memory[kChosenWarp], 0.0, kWarps - 1.0));
-  const bool few = std::ssize(values) <= KNOB(few, 40);
+  const bool few = std::ssize(values) <= kFewValues;
   const double unit = DistanceWithin(values, values[0], 1);
 
   std::optional<Response> best;
@@ -84,11 +87,10 @@ Response Response::Fit(const Sites& sites, ConstRow values, const Fitting& fitti
     const int index = (former + offset) % kWarps;
     const int size = 1 + columns + GaussianProcess::kTerms;
     const Row own = memory.subspan(kMemoryCells + index * size, size);
-    int steps = !fitting.learn ? 0 : few ? KNOB(stepsfew, 3) : offset > 0 ? 2 : KNOB(steps, 1);
+    int steps = !fitting.learn ? 0 : few ? 3 : offset > 0 ? 2 : 1;
     const Warp warp = MakeWarp(index, values, fitting.limit);
     GaussianProcess::Prior prior = fitting.prior;
-    if (fitting.warped && KNOB(high, 1) > (prior.centred ? 0 : 0.6)) prior.exact_at = warp(fitting.limit.value_or(std::ranges::min(values)));
-    if (KNOB(far, 0) == 0) prior.centred = false;
+    if (fitting.warped) prior.exact_at = warp(fitting.limit.value_or(std::ranges::min(values)));
     if (std::exchange(own[0], 1) == 0) {
       std::ranges::copy(GaussianProcess::LikeliestBefore(prior, columns), own.begin() + 1);
       steps = 8;

@@ -35,7 +35,8 @@ class Sqp {
   bool Step() {
     const std::optional<Eigen::VectorXd> direction = Direction();
     if (!direction || !(direction->norm() > 1e-9 * scale_)) return false;
-    penalties_ = (1.5 * multipliers_.cwiseAbs()).cwiseMax((penalties_ + multipliers_.cwiseAbs()) / 2);
+    penalties_ =
+        (1.5 * multipliers_.cwiseAbs()).cwiseMax((penalties_ + multipliers_.cwiseAbs()) / 2);
     const double merit = Merit(at_);
     for (double length = 1; length > 1e-4; length /= 3) {
       Iterate next = Evaluate(at_.x + length * *direction);
@@ -49,7 +50,8 @@ class Sqp {
 
  private:
   Iterate Evaluate(const Eigen::VectorXd& x) const {
-    Iterate point{x, std::vector<double>(count_ + 1), Matrix(count_ + 1, static_cast<int>(x.size()))};
+    Iterate point{x, std::vector<double>(count_ + 1),
+                  Matrix(count_ + 1, static_cast<int>(x.size()))};
     problem_.evaluate({x.data(), static_cast<size_t>(x.size())}, point.values, point.gradients);
     return point;
   }
@@ -58,7 +60,8 @@ class Sqp {
     double merit = point.values[0];
     for (int64_t i = 0; i < count_; ++i) {
       const auto [low, high] = problem_.constraints[i];
-      merit += penalties_(i) * std::max({0.0, low - point.values[i + 1], point.values[i + 1] - high});
+      merit +=
+          penalties_(i) * std::max({0.0, low - point.values[i + 1], point.values[i + 1] - high});
     }
     return merit;
   }
@@ -74,14 +77,16 @@ class Sqp {
     if (factor.info() != Eigen::Success) return std::nullopt;
     const int64_t total = count_ + problem_.rows.rows();
     Eigen::MatrixXd normals(at_.x.size(), 2 * total);
-    normals.leftCols(total) << Transposed(at_.gradients).rightCols(count_), Transposed(problem_.rows);
+    normals.leftCols(total) << Transposed(at_.gradients).rightCols(count_),
+        Transposed(problem_.rows);
     factor.matrixL().solveInPlace(normals.leftCols(total));
     normals.rightCols(total) = -normals.leftCols(total);
     Eigen::VectorXd room(2 * total);
     for (int64_t i = 0; i < total; ++i) {
       const bool linear = i >= count_;
       const auto [low, high] = linear ? problem_.row_limits[i - count_] : problem_.constraints[i];
-      const double value = linear ? AsConstVector(problem_.rows[i - count_]).dot(at_.x) : at_.values[i + 1];
+      const double value =
+          linear ? AsConstVector(problem_.rows[i - count_]).dot(at_.x) : at_.values[i + 1];
       room(i) = linear ? std::max(0.0, high - value) : high - value;
       room(total + i) = linear ? std::max(0.0, value - low) : value - low;
     }
@@ -109,7 +114,8 @@ class Sqp {
       const double share = 0.8 * curvature / (curvature - step.dot(change));
       change = share * change + (1 - share) * expected;
     }
-    hessian_ += change * change.transpose() / step.dot(change) - expected * expected.transpose() / curvature;
+    hessian_ += change * change.transpose() / step.dot(change) -
+                expected * expected.transpose() / curvature;
   }
 
   const SmoothProblem& problem_;

@@ -13,7 +13,8 @@ HWY_INLINE V Combine(const simd::Covariance& weights, V distance, V dot, V squar
   const V polynomial = hn::MulAdd(distance, hn::MulAdd(distance, hn::Set(d, 1.0 / 3), one), one);
   const V decay = hn::Exp(d, hn::Neg(hn::Min(distance, hn::Set(d, 200))));
   V sum = hn::MulAdd(hn::Set(d, weights.matern), polynomial * decay, hn::Set(d, weights.constant));
-  sum = hn::MulAdd(dot, hn::MulAdd(dot, hn::Set(d, weights.quadratic), hn::Set(d, weights.plane)), sum);
+  sum = hn::MulAdd(dot, hn::MulAdd(dot, hn::Set(d, weights.quadratic), hn::Set(d, weights.plane)),
+                   sum);
   sum = hn::MulAdd(squares, hn::Set(d, weights.squares), sum);
   return hn::MulAdd(norms, hn::Set(d, weights.bowl), sum);
 }
@@ -50,7 +51,8 @@ HWY_INLINE hn::Vec<Wide> CovariancesOfBlock(const simd::Posterior& posterior, Co
       distance += hn::IfThenZeroElse(same, hn::Set(d, posterior.inverse_squares[k]));
       dot += hn::IfThenElseZero(same, hn::Set(d, simd::kLabelMatch));
     }
-    hn::StoreU(Combine(posterior.weights, hn::Sqrt(distance), dot, squares, own_norm * hn::Set(d, norms[i])),
+    hn::StoreU(Combine(posterior.weights, hn::Sqrt(distance), dot, squares,
+                       own_norm * hn::Set(d, norms[i])),
                d, out + i * lanes);
   }
   const auto own_dot = own_norm + hn::Set(d, simd::kLabelMatch * (columns - posterior.numbers));
@@ -58,7 +60,8 @@ HWY_INLINE hn::Vec<Wide> CovariancesOfBlock(const simd::Posterior& posterior, Co
 }
 
 // The squared length of the inverse factor times the covariances.
-HWY_INLINE hn::Vec<Wide> ExplainedVariance(const double* factor, size_t count, const double* covariances) {
+HWY_INLINE hn::Vec<Wide> ExplainedVariance(const double* factor, size_t count,
+                                           const double* covariances) {
   const Wide d;
   const size_t lanes = hn::Lanes(d);
   auto total = hn::Zero(d);
@@ -91,7 +94,8 @@ void Predict(const simd::Posterior& posterior, const Matrix& at, Row means, Row 
   const size_t count = posterior.points.rows();
   std::vector<double> norms(count);
   for (size_t i = 0; i < count; ++i) {
-    for (const double value : posterior.points[i].first(posterior.numbers)) norms[i] += value * value;
+    for (const double value : posterior.points[i].first(posterior.numbers))
+      norms[i] += value * value;
   }
   const auto scratch = hwy::AllocateAligned<double>((at.columns() + count + 1) * lanes);
   if (scratch == nullptr) throw std::bad_alloc();
@@ -107,7 +111,8 @@ void Predict(const simd::Posterior& posterior, const Matrix& at, Row means, Row 
     const auto own = CovariancesOfBlock(posterior, norms, block, covariances);
     auto mean = hn::Zero(d);
     for (size_t i = 0; i < count; ++i) {
-      mean = hn::MulAdd(hn::Set(d, posterior.coefficients[i]), hn::LoadU(d, covariances + i * lanes), mean);
+      mean = hn::MulAdd(hn::Set(d, posterior.coefficients[i]),
+                        hn::LoadU(d, covariances + i * lanes), mean);
     }
     hn::StoreU(mean, d, spare);
     std::copy_n(spare, used, &means[first]);

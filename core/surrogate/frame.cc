@@ -5,7 +5,8 @@
 
 namespace genepool {
 
-void Offset(const UnitSpace& space, const Metric* metric, ConstRow centre, ConstRow point, Row offset) {
+void Offset(const UnitSpace& space, const Metric* metric, ConstRow centre, ConstRow point,
+            Row offset) {
   const int mapped = metric != nullptr ? metric->size() : 0;
   for (int column = 0; column < mapped; ++column) {
     const ConstRow weights = metric->forward()[column];
@@ -13,14 +14,18 @@ void Offset(const UnitSpace& space, const Metric* metric, ConstRow centre, Const
     for (int k = 0; k < mapped; ++k) sum += weights[k] * (point[k] - centre[k]);
     offset[column] = sum;
   }
-  for (int column = mapped; column < space.ordered(); ++column) offset[column] = point[column] - centre[column];
+  for (int column = mapped; column < space.ordered(); ++column)
+    offset[column] = point[column] - centre[column];
 }
 
 Frame::Frame(const UnitSpace& space)
-    : space_(space), centre_(space.size(), 0.5), sizes_(space.ordered(), 1), reach_(space.ordered(), 0.5) {}
+    : space_(space),
+      centre_(space.size(), 0.5),
+      sizes_(space.ordered(), 1),
+      reach_(space.ordered(), 0.5) {}
 
-Frame::Frame(const UnitSpace& space, ConstRow centre, const Metric& metric, std::vector<double> reach,
-             const Matrix& covered)
+Frame::Frame(const UnitSpace& space, ConstRow centre, const Metric& metric,
+             std::vector<double> reach, const Matrix& covered)
     : space_(space),
       local_(true),
       centre_(centre.begin(), centre.end()),
@@ -31,11 +36,13 @@ Frame::Frame(const UnitSpace& space, ConstRow centre, const Metric& metric, std:
   std::vector<double> offset(space.ordered());
   for (int64_t row = 0; row < covered.rows(); ++row) {
     Offset(space, metric_, centre, covered[row], offset);
-    for (size_t i = 0; i < offset.size(); ++i) extents[i] = std::max(extents[i], std::abs(offset[i]));
+    for (size_t i = 0; i < offset.size(); ++i)
+      extents[i] = std::max(extents[i], std::abs(offset[i]));
   }
   // The reals share a size. A discrete number cannot shrink with them.
   double of_reals = 1e-300;
-  for (int column = 0; column < space.reals(); ++column) of_reals = std::max(of_reals, extents[column]);
+  for (int column = 0; column < space.reals(); ++column)
+    of_reals = std::max(of_reals, extents[column]);
   const double of_all = std::max(of_reals, std::ranges::max(extents));
   for (int column = 0; column < space.ordered(); ++column) {
     sizes_[column] = 2 * (column < space.reals() ? of_reals : of_all);
@@ -78,18 +85,27 @@ void Frame::Settle(Row features, Row point) const {
   // Under the metric, a bound's clipping can push a point out of the box.
   ToFeatures(point, features);
   double beyond = 1;
-  for (int column = 0; column < mapped; ++column) beyond = std::max(beyond, std::abs(features[column]) / reach_[column]);
+  for (int column = 0; column < mapped; ++column)
+    beyond = std::max(beyond, std::abs(features[column]) / reach_[column]);
   for (int column = 0; beyond > 1.001 && column < mapped; ++column) {
     features[column] /= beyond;
     point[column] = std::lerp(centre_[column], point[column], 1 / beyond);
   }
 }
 
-void Frame::AddLimits(SmoothProblem& problem) const {
-  const int reals = space_.reals();
+void Frame::Dither(Random& random, Row features) const {
+  for (int column = space_.reals(); column < space_.ordered(); ++column) {
+    const double share =
+        space_.AtShare(column, centre_[column] + features[column] * sizes_[column]);
+    features[column] +=
+        random.Uniform(-0.5, 0.5) * space_.LevelWidth(column, share) / sizes_[column];
+  }
+}
+
+void Frame::AddLimits(int columns, SmoothProblem& problem) const {
   const int mapped = metric_ != nullptr ? metric_->size() : 0;
-  problem.rows = Matrix(reals, reals);
-  for (int column = 0; column < reals; ++column) {
+  problem.rows = Matrix(columns, columns);
+  for (int column = 0; column < columns; ++column) {
     problem.rows[column][column] = 1;
     const double low = -centre_[column] / sizes_[column];
     const double high = (1 - centre_[column]) / sizes_[column];
@@ -99,10 +115,14 @@ void Frame::AddLimits(SmoothProblem& problem) const {
   }
   for (int column = 0; column < mapped; ++column) {
     double furthest = 0;
-    for (const double weight : metric_->backward()[column]) furthest += std::abs(weight) * reach_[column] * sizes_[column];
+    for (const double weight : metric_->backward()[column])
+      furthest += std::abs(weight) * reach_[column] * sizes_[column];
     if (furthest < std::min(centre_[column], 1 - centre_[column])) continue;
-    problem.rows.AddRow(metric_->backward()[column]);
-    problem.row_limits.push_back({-centre_[column] / sizes_[column], (1 - centre_[column]) / sizes_[column]});
+    std::vector<double> row(columns);
+    std::ranges::copy(metric_->backward()[column], row.begin());
+    problem.rows.AddRow(row);
+    problem.row_limits.push_back(
+        {-centre_[column] / sizes_[column], (1 - centre_[column]) / sizes_[column]});
   }
 }
 

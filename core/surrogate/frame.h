@@ -14,8 +14,8 @@ class Frame {
  public:
   // All of the space.
   explicit Frame(const UnitSpace& space);
-  // The neighbourhood of `centre`, in which the choices stay as they are. `reach` has the box's half
-  // width for each ordered column. `covered` has the points that the model is fitted to.
+  // The neighbourhood of `centre`, in which the choices stay as they are. `reach` has the box's
+  // half width for each ordered column. `covered` has the points that the model is fitted to.
   Frame(const UnitSpace& space, ConstRow centre, const Metric& metric, std::vector<double> reach,
         const Matrix& covered);
 
@@ -27,8 +27,10 @@ class Frame {
   void ToFeatures(ConstRow point, Row features) const;
   // Makes `features` those of an allowed point in the box, and that the `point`.
   void Settle(Row features, Row point) const;
-  // The box and the space's bounds, as limits on the reals.
-  void AddLimits(SmoothProblem& problem) const;
+  // The box and the space's bounds, as limits on the first `columns`.
+  void AddLimits(int columns, SmoothProblem& problem) const;
+  // Moves each discrete number by up to half a level, so that Settle may round it either way.
+  void Dither(Random& random, Row features) const;
 
  private:
   const UnitSpace& space_;
@@ -40,6 +42,7 @@ class Frame {
 };
 
 // The offset of a point from `centre`, in the ordered columns, with the reals under `metric`.
-void Offset(const UnitSpace& space, const Metric* metric, ConstRow centre, ConstRow point, Row offset);
+void Offset(const UnitSpace& space, const Metric* metric, ConstRow centre, ConstRow point,
+            Row offset);
 
 }  // namespace genepool

@@ -5,25 +5,30 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/model/knob.h"
-
 namespace genepool {
 namespace {
 
+constexpr int kSamples = 256;
+constexpr int kMembers = 24;
+constexpr int kGenerations = 16;
+constexpr int kRoundings = 4;
+constexpr double kAvoidedWidth = 0.1;
+
 class InnerSearch {
  public:
-  InnerSearch(const Landscape& landscape, const PointSet& taken, Random& random)
+  InnerSearch(const Landscape& landscape, const InnerOptions& options, Random& random)
       : landscape_(landscape),
         frame_(landscape.frame()),
         space_(frame_.space()),
-        taken_(taken),
+        options_(options),
         random_(random),
         point_(space_.size()) {}
 
   // Keeps the best `kept` of `count`, best first.
   void Sample(int count, int kept) {
     Matrix samples(count, space_.size());
-    for (int i = 0; i < count; ++i) i % 5 < 2 ? DrawAnywhere(samples[i]) : DrawNearAnchor(samples[i]);
+    for (int i = 0; i < count; ++i)
+      i % 5 < 2 ? DrawAnywhere(samples[i]) : DrawNearAnchor(samples[i]);
     const std::vector<double> scores = Judge(samples);
     members_ = Matrix(0, space_.size());
     for (const int row : Ranking(scores)) {
@@ -45,7 +50,8 @@ class InnerSearch {
       const ConstRow minus = members_[random_.Below(size)];
       const double f = random_.Uniform(0.4, 0.9);
       const Row trial = trials[i];
-      for (int k = 0; k < space_.ordered(); ++k) trial[k] += f * (leader[k] - trial[k] + plus[k] - minus[k]);
+      for (int k = 0; k < space_.ordered(); ++k)
+        trial[k] += f * (leader[k] - trial[k] + plus[k] - minus[k]);
       for (int k = space_.ordered(); k < space_.size(); ++k) {
         if (random_.Chance(0.5)) trial[k] = random_.Chance(0.6) ? leader[k] : plus[k];
       }
@@ -62,8 +68,23 @@ class InnerSearch {
   // The model's own optimum is worth a little less expected gain: it is what makes the last digits.
   void Polish() {
     const int best = Ranking(scores_).front();
-    const double bonus = frame_.local() ? KNOB(lbonus, 1) : KNOB(gbonus, 0);
-    if (!TryPolish(best, /*nearest=*/false, bonus) && landscape_.has_equality()) TryPolish(best, /*nearest=*/true, 0);
+    const double bonus = frame_.local() ? 1 : 0;
+    const std::vector<double> start(members_[best].begin(), members_[best].end());
+    if (!TryPolish(start, best, /*nearest=*/false, bonus) && landscape_.has_equality())
+      TryPolish(start, best, /*nearest=*/true, 0);
+    // A discrete number often pays only if the others move with it.
+    std::vector<double> relaxed = start;
+    if (space_.ordered() == space_.reals() || !landscape_.Polish(space_.ordered(), false, relaxed))
+      return;
+    PointSet tried;
+    for (int i = 0; i < kRoundings; ++i) {
+      std::vector<double> rounded = relaxed;
+      frame_.Dither(random_, rounded);
+      frame_.Settle(rounded, point_);
+      if (tried.Has(point_)) continue;
+      tried.Add(point_);
+      TryPolish(rounded, best, /*nearest=*/false, bonus);
+    }
   }
 
   bool TakeBest(Row point) {
@@ -80,10 +101,11 @@ class InnerSearch {
     return ranking;
   }
 
-  bool TryPolish(int member, bool nearest, double bonus) {
+  bool TryPolish(ConstRow start, int member, bool nearest, double bonus) {
     Matrix polished(0, space_.size());
-    polished.AddRow(members_[member]);
-    if (!landscape_.Polish(polished[0], nearest)) return false;
+    polished.AddRow(start);
+    if (!landscape_.Polish(space_.reals(), nearest, polished[0]) && space_.reals() > 0)
+      return false;
     const double score = Judge(polished)[0] + bonus;
     if (!(score > scores_[member])) return false;
     members_.SetRow(member, polished[0]);
@@ -96,7 +118,9 @@ class InnerSearch {
     std::vector<bool> is_taken(features.rows());
     for (int64_t row = 0; row < features.rows(); ++row) {
       frame_.Settle(features[row], point_);
-      is_taken[row] = taken_.Has(point_);
+      is_taken[row] =
+          options_.taken.Has(point_) ||
+          (!options_.avoided.empty() && space_.Within(point_, options_.avoided, kAvoidedWidth));
     }
     std::vector<double> scores(features.rows());
     landscape_.Score(features, scores);
@@ -115,7 +139,8 @@ class InnerSearch {
     if (column < space_.ordered()) {
       features[column] = frame_.reach(column) * random_.Uniform(-1, 1);
     } else {
-      features[column] = space_.AtShare(column, random_.Uniform()) - (column < space_.numbers() ? 0.5 : 0);
+      features[column] =
+          space_.AtShare(column, random_.Uniform()) - (column < space_.numbers() ? 0.5 : 0);
     }
   }
 
@@ -130,7 +155,7 @@ class InnerSearch {
   // All numbers by a step of any scale, or a few of them anywhere.
   void DrawNearAnchor(Row features) {
     CopyAnchor(features);
-    if (random_.Chance(KNOB(axis, 0.3))) {
+    if (random_.Chance(0.3)) {
       do {
         Redraw(random_.Below(space_.size()), features);
       } while (random_.Chance(0.4));
@@ -138,7 +163,8 @@ class InnerSearch {
     }
     const double scale = std::pow(10, random_.Uniform(-2.5, 0));
     for (int column = 0; column < space_.ordered(); ++column) {
-      if (random_.Chance(20.0 / space_.size())) features[column] += scale * frame_.reach(column) * random_.Uniform(-1.5, 1.5);
+      if (random_.Chance(20.0 / space_.size()))
+        features[column] += scale * frame_.reach(column) * random_.Uniform(-1.5, 1.5);
     }
     if (space_.reals() == 0 || random_.Chance(0.5)) StepToNeighbour(features);
   }
@@ -156,7 +182,7 @@ class InnerSearch {
   const Landscape& landscape_;
   const Frame& frame_;
   const UnitSpace& space_;
-  const PointSet& taken_;
+  const InnerOptions& options_;
   Random& random_;
   std::vector<double> point_;
   Matrix members_;
@@ -167,10 +193,12 @@ class InnerSearch {
 
 uint64_t PointSet::Hash(ConstRow point) { return XXH3_64bits(point.data(), point.size_bytes()); }
 
-bool SearchLandscape(const Landscape& landscape, const PointSet& taken, bool quick, Random& random, Row point) {
-  InnerSearch search(landscape, taken, random);
-  search.Sample(quick ? 8 : KNOB(samples, 256), 24);
-  for (int generation = 0; !quick && generation < KNOB(gens, 16); ++generation) search.Evolve();
+bool SearchLandscape(const Landscape& landscape, const InnerOptions& options, Random& random,
+                     Row point) {
+  const bool quick = options.quick;
+  InnerSearch search(landscape, options, random);
+  search.Sample(quick ? 8 : kSamples, kMembers);
+  for (int generation = 0; !quick && generation < kGenerations; ++generation) search.Evolve();
   if (!quick) search.Polish();
   return search.TakeBest(point);
 }

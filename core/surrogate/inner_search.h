@@ -19,8 +19,16 @@ class PointSet {
   absl::flat_hash_set<uint64_t> hashes_;
 };
 
+struct InnerOptions {
+  const PointSet& taken;
+  // If it is not empty, its surroundings count as taken too.
+  ConstRow avoided;
+  bool quick = false;  // Leaves it at a few samples.
+};
+
 // Finds the point that is worth most: samples, differential evolution among the best of them, and
-// a polish. `quick` leaves it at a few samples. False if it finds none that is not `taken`.
-bool SearchLandscape(const Landscape& landscape, const PointSet& taken, bool quick, Random& random, Row point);
+// a polish. False if it finds none that is not taken.
+bool SearchLandscape(const Landscape& landscape, const InnerOptions& options, Random& random,
+                     Row point);
 
 }  // namespace genepool

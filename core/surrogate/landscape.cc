@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/model/knob.h"
 #include "core/pareto/dominance.h"
 
 namespace genepool {
@@ -12,7 +11,7 @@ namespace {
 constexpr int kMostConstraintModels = 24;
 // Further constraints share the memories of these.
 constexpr int kConstraintMemories = 64;
-constexpr int kMostPolishedReals = 40;
+constexpr int kMostPolishedColumns = 40;
 
 std::vector<double> ValuesOf(const Observations& seen, std::span<const int> rows, int output) {
   std::vector<double> values;
@@ -42,7 +41,8 @@ std::vector<int> ConstraintsThatMatter(const Observations& seen, std::span<const
   }
   std::ranges::sort(found);
   std::vector<int> constraints;
-  for (size_t i = 0; i < found.size() && i < kMostConstraintModels; ++i) constraints.push_back(found[i].second);
+  for (size_t i = 0; i < found.size() && i < kMostConstraintModels; ++i)
+    constraints.push_back(found[i].second);
   return constraints;
 }
 
@@ -54,17 +54,18 @@ Matrix Landscape::NewMemory(const Problem& problem) {
           Response::MemorySize(problem.space.genes())};
 }
 
-Landscape::Landscape(const Observations& seen, Frame frame, const Rows& rows, bool learn, Matrix& memory)
+Landscape::Landscape(const Observations& seen, Frame frame, const Rows& rows, bool learn,
+                     Matrix& memory)
     : seen_(seen), frame_(std::move(frame)), sites_(FeaturesOf(rows.usable)) {
   const Problem& problem = seen.problem();
   const Sites sites(sites_, frame_.space().numbers());
-  const double root = std::sqrt(frame_.space().size());
   Response::Fitting fitting{.learn = learn};
-  fitting.prior.length = (frame_.local() ? KNOB(llen, 0.3) : KNOB(glen, 0.3)) * root;
-  fitting.prior.length_spread = frame_.local() ? KNOB(lspread, 1.5) : KNOB(gspread, 1.5);
-  fitting.prior.centred = frame_.local();
-  fitting.prior.log_noise = problem.noisy ? -3 : KNOB(noise, -12);
-  fitting.prior.noise_spread = problem.noisy ? 2 : KNOB(noisespread, 4);
+  // Lengths grow with the dimension (Hvarfner, Hellsten and Nardi, 2024).
+  fitting.prior.length = 0.3 * std::sqrt(frame_.space().size());
+  if (problem.noisy) {
+    fitting.prior.log_noise = -3;
+    fitting.prior.noise_spread = 2;
+  }
   for (int i = 0; i < problem.criteria.objectives(); ++i) {
     objectives_.push_back(Response::Fit(sites, ValuesOf(seen, rows.usable, i), fitting, memory[i]));
   }
@@ -75,18 +76,21 @@ Landscape::Landscape(const Observations& seen, Frame frame, const Rows& rows, bo
 
 Matrix Landscape::FeaturesOf(std::span<const int> rows) const {
   Matrix features(std::ssize(rows), frame_.space().size());
-  for (int64_t i = 0; i < features.rows(); ++i) frame_.ToFeatures(seen_.points()[rows[i]], features[i]);
+  for (int64_t i = 0; i < features.rows(); ++i)
+    frame_.ToFeatures(seen_.points()[rows[i]], features[i]);
   return features;
 }
 
 // Each by its measured value: their sum would have a kink right where the optimum is.
-void Landscape::FitConstraints(const Sites& sites, const Rows& rows, Response::Fitting fitting, Matrix& memory) {
+void Landscape::FitConstraints(const Sites& sites, const Rows& rows, Response::Fitting fitting,
+                               Matrix& memory) {
   const Criteria& criteria = seen_.problem().criteria;
   for (const int constraint : ConstraintsThatMatter(seen_, rows.usable)) {
     const auto [low, high, scale] = criteria.limit(constraint);
     fitting.limit = std::isinf(low) ? high : std::isinf(high) ? low : std::midpoint(low, high);
-    Response response = Response::Fit(sites, ValuesOf(seen_, rows.usable, criteria.objectives() + constraint), fitting,
-                                      memory[criteria.objectives() + constraint % kConstraintMemories]);
+    Response response =
+        Response::Fit(sites, ValuesOf(seen_, rows.usable, criteria.objectives() + constraint),
+                      fitting, memory[criteria.objectives() + constraint % kConstraintMemories]);
     const Warp warp = response.warp;
     limits_.push_back({std::move(response), warp(low), warp(high)});
     has_equality_ = has_equality_ || seen_.IsEquality(constraint);
@@ -103,12 +107,16 @@ void Landscape::FitSuccess(const Rows& rows, bool learn, Row memory) {
   }
   std::vector<double> failed(points.rows(), 1);
   std::fill_n(failed.begin(), rows.usable.size(), 0);
-  const Response::Fitting fitting{
-      .prior = {.length = 0.2 * std::sqrt(frame_.space().size()), .length_spread = 1, .log_noise = -4, .noise_spread = 1.5, .polynomial = false},
-      .warped = false,
-      .learn = learn};
-  Response response = Response::Fit(Sites(std::move(points), frame_.space().numbers()), failed, fitting, memory);
-  const double limit = response.warp(KNOB(faillimit, 0.4));
+  const Response::Fitting fitting{.prior = {.length = 0.2 * std::sqrt(frame_.space().size()),
+                                            .length_spread = 1,
+                                            .log_noise = -4,
+                                            .noise_spread = 1.5,
+                                            .polynomial = false},
+                                  .warped = false,
+                                  .learn = learn};
+  Response response =
+      Response::Fit(Sites(std::move(points), frame_.space().numbers()), failed, fitting, memory);
+  const double limit = response.warp(0.4);
   limits_.push_back({std::move(response), -HUGE_VAL, limit, /*noisy=*/true});
 }
 
@@ -129,7 +137,7 @@ void Landscape::FindIncumbent(const Rows& rows) {
   }
   if (seen_.feasible(rows.usable[order[0]])) incumbent_ = costs[order[0]];
   anchors_ = Matrix(0, sites_.columns());
-  const int count = frame_.local() ? 1 : KNOB(anchors, 4);
+  const int count = frame_.local() ? 1 : 4;
   for (int i = 0; i < count && i < std::ssize(order); ++i) anchors_.AddRow(sites_[order[i]]);
 }
 
@@ -150,7 +158,7 @@ void Landscape::FindFront(const Rows& rows) {
     std::vector<double> all = ValuesOf(seen_, rows.usable, i);
     std::ranges::sort(all);
     // A young front says little about how far it may reach.
-    double span = (1 + KNOB(refmargin, 0.3)) * std::max(most - least, KNOB(refspan, 0.3) * (all[all.size() / 2] - least));
+    double span = 1.3 * std::max(most - least, 0.3 * (all[all.size() / 2] - least));
     if (criteria.reference(i) > least) span = criteria.reference(i) - least;
     ideal_.push_back(least);
     spans_.push_back(span > 0 ? span : all.back() > least ? all.back() - least : 1);
@@ -158,7 +166,8 @@ void Landscape::FindFront(const Rows& rows) {
   const size_t kept = std::min<size_t>(members.size(), criteria.objectives() == 3 ? 80 : 200);
   for (size_t i = 0; i < kept; ++i) {
     front_.AddRow(costs[members[i * members.size() / kept]]);
-    for (int k = 0; k < criteria.objectives(); ++k) front_[i][k] = (front_[i][k] - ideal_[k]) / spans_[k];
+    for (int k = 0; k < criteria.objectives(); ++k)
+      front_[i][k] = (front_[i][k] - ideal_[k]) / spans_[k];
   }
 }
 
@@ -172,7 +181,8 @@ void Landscape::Aim(Random& random) {
   weights_.resize(objectives_.size());
   for (double& weight : weights_) weight = 1 / (0.01 - std::log1p(-random.Uniform()));
   incumbent_ = HUGE_VAL;
-  for (int64_t i = 0; i < front_.rows(); ++i) incumbent_ = std::min(*incumbent_, Chebyshev(front_[i]));
+  for (int64_t i = 0; i < front_.rows(); ++i)
+    incumbent_ = std::min(*incumbent_, Chebyshev(front_[i]));
 }
 
 double Landscape::Chebyshev(ConstRow costs, int* worst) const {
@@ -198,7 +208,8 @@ void Landscape::PredictCosts(const Matrix& features, Matrix& means, Matrix& devi
       // A gain comes from the lower side of the prediction.
       const double cost = warp.Inverse(mean[row]);
       means[row][i] = std::clamp((cost - ideal_[i]) / spans_[i], -1e6, 1e6);
-      deviations[row][i] = std::clamp((cost - warp.Inverse(mean[row] - deviation[row])) / spans_[i], 1e-12, 1e6);
+      deviations[row][i] =
+          std::clamp((cost - warp.Inverse(mean[row] - deviation[row])) / spans_[i], 1e-12, 1e6);
     }
   }
 }
@@ -207,8 +218,8 @@ void Landscape::ScoreObjectives(const Matrix& features, Row scores) const {
   if (objectives_.size() == 1 && incumbent_) {
     std::vector<double> deviations(features.rows());
     objectives_[0].process.Predict(features, scores, deviations);
-    const double boldness = frame_.local() ? KNOB(lbold, 1) : KNOB(gbold, 1);
-    for (size_t i = 0; i < scores.size(); ++i) scores[i] = LogExpectedImprovement(scores[i], boldness * deviations[i], *incumbent_);
+    for (size_t i = 0; i < scores.size(); ++i)
+      scores[i] = LogExpectedImprovement(scores[i], deviations[i], *incumbent_);
     return;
   }
   std::ranges::fill(scores, 0);
@@ -223,7 +234,8 @@ void Landscape::ScoreObjectives(const Matrix& features, Row scores) const {
     }
     int worst = 0;
     const double mean = Chebyshev(means[row], &worst);
-    scores[row] = LogExpectedImprovement(mean, weights_[worst] * deviations[row][worst], *incumbent_);
+    scores[row] =
+        LogExpectedImprovement(mean, weights_[worst] * deviations[row][worst], *incumbent_);
   }
 }
 
@@ -235,11 +247,13 @@ void Landscape::Score(const Matrix& features, Row scores) const {
     limit.response.process.Predict(features, means, deviations);
     for (size_t i = 0; i < scores.size(); ++i) {
       // Success is a yes or no, which no mean makes certain.
-      const double deviation = limit.noisy ? std::hypot(deviations[i], KNOB(failnoise, 0.2)) : deviations[i];
-      scores[i] += (limit.noisy ? KNOB(failweight, 2) : 1) * LogChanceBetween(means[i], deviation, limit.low, limit.high);
+      const double deviation = limit.noisy ? std::hypot(deviations[i], 0.2) : deviations[i];
+      scores[i] +=
+          (limit.noisy ? 2 : 1) * LogChanceBetween(means[i], deviation, limit.low, limit.high);
     }
   }
-  std::ranges::replace_if(scores, [](double score) { return std::isnan(score); }, -1e300);
+  std::ranges::replace_if(
+      scores, [](double score) { return std::isnan(score); }, -1e300);
 }
 
 void Landscape::Believe(ConstRow features) {
@@ -252,7 +266,8 @@ void Landscape::Believe(ConstRow features) {
   for (Response& objective : objectives_) objective.process.Believe(features);
   if (!feasible) return;
   if (objectives_.size() == 1) {
-    incumbent_ = std::min(incumbent_.value_or(HUGE_VAL), objectives_[0].process.MeanAt(features, {}));
+    incumbent_ =
+        std::min(incumbent_.value_or(HUGE_VAL), objectives_[0].process.MeanAt(features, {}));
   } else if (front_.rows() > 0) {
     Matrix at(0, sites_.columns());
     at.AddRow(features);
@@ -263,31 +278,33 @@ void Landscape::Believe(ConstRow features) {
   }
 }
 
-bool Landscape::Polish(Row features, bool nearest) const {
-  const int reals = frame_.space().reals();
-  if (reals == 0 || reals > kMostPolishedReals || (objectives_.size() > 1 && !nearest)) return false;
+bool Landscape::Polish(int columns, bool nearest, Row features) const {
+  if (columns == 0 || columns > kMostPolishedColumns || (objectives_.size() > 1 && !nearest))
+    return false;
   const std::vector<double> start(features.begin(), features.end());
   std::vector<double> at = start;
   SmoothProblem problem;
-  frame_.AddLimits(problem);
+  frame_.AddLimits(columns, problem);
   problem.evaluate = [&](ConstRow x, Row values, Matrix& gradients) {
     std::ranges::copy(x, at.begin());
     values[0] = nearest ? 0 : objectives_[0].process.MeanAt(at, gradients[0]);
-    for (int k = 0; nearest && k < reals; ++k) {
+    for (int k = 0; nearest && k < columns; ++k) {
       gradients[0][k] = x[k] - start[k];
       values[0] += gradients[0][k] * gradients[0][k] / 2;
     }
-    for (size_t i = 0; i < limits_.size(); ++i) values[i + 1] = limits_[i].response.process.MeanAt(at, gradients[i + 1]);
+    for (size_t i = 0; i < limits_.size(); ++i)
+      values[i + 1] = limits_[i].response.process.MeanAt(at, gradients[i + 1]);
   };
   // Each limit keeps a margin for what its model does not know, which depends on the place.
   for (int round = 0; round < (limits_.empty() ? 1 : 2); ++round) {
     problem.constraints.clear();
     for (const Limited& limit : limits_) {
       const double deviation = PredictOne(limit.response.process, features).second;
-      const double margin = std::min(KNOB(margin, 0.5) * deviation, (limit.high - limit.low) / 2);
+      const double margin = std::min(0.5 * deviation, (limit.high - limit.low) / 2);
       problem.constraints.push_back({limit.low + margin, limit.high - margin});
     }
-    MinimizeSmooth(problem, frame_.reach(0), round == 0 ? KNOB(sqp, 25) : 8, features.first(reals));
+    MinimizeSmooth(problem, std::max(frame_.reach(0), 1e-12), round == 0 ? 25 : 8,
+                   features.first(columns));
   }
   return true;
 }
@@ -295,7 +312,7 @@ bool Landscape::Polish(Row features, bool nearest) const {
 Matrix Landscape::GradientSpread() const {
   const int reals = frame_.space().reals();
   const int count = 2 * reals;
-  const double step = std::min(0.25, KNOB(gstep, 3) * frame_.reach(0));
+  const double step = std::min(0.25, 3 * frame_.reach(0));
   Matrix probes(0, sites_.columns());
   for (int i = 0; i < count; ++i) {
     probes.AddRow(anchors_[0]);
@@ -320,7 +337,7 @@ Matrix Landscape::GradientSpread() const {
       }
     }
     // A plane has no shape to learn.
-    for (int k = 0; k < reals; ++k) spread[k][k] += weight * KNOB(flat, 0.02) * slope / size / reals;
+    for (int k = 0; k < reals; ++k) spread[k][k] += weight * 0.02 * slope / size / reals;
   };
   add(objectives_[0].process, 1);
   for (const Limited& limit : limits_) {

@@ -37,9 +37,10 @@ class Landscape {
   // Takes a point that is out as known, so that the next goes elsewhere.
   void Believe(ConstRow features);
 
-  // Moves the reals to the least predicted cost that the constraints allow, where evolution would
-  // not land. Or, with `nearest`, to the nearest place that they allow. False if it does not apply.
-  bool Polish(Row features, bool nearest) const;
+  // Moves the first `columns` to the least predicted cost that the constraints allow, where
+  // evolution would not land. Or, with `nearest`, to the nearest place that they allow. False if it
+  // does not apply.
+  bool Polish(int columns, bool nearest, Row features) const;
   // The covariance of the models' gradients over the reals, around the first usable row.
   Matrix GradientSpread() const;
 
@@ -52,7 +53,8 @@ class Landscape {
     bool noisy = false;
   };
 
-  void FitConstraints(const Sites& sites, const Rows& rows, Response::Fitting fitting, Matrix& memory);
+  void FitConstraints(const Sites& sites, const Rows& rows, Response::Fitting fitting,
+                      Matrix& memory);
   void FitSuccess(const Rows& rows, bool learn, Row memory);
   void FindIncumbent(const Rows& rows);
   void FindFront(const Rows& rows);

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/model/knob.h"
 #include "core/pareto/sorting.h"
 
 namespace genepool {
@@ -52,7 +51,8 @@ void Observations::ScaleConstraints() {
   for (int constraint = 0; constraint < criteria.constraints(); ++constraint) {
     std::vector<double> misses;
     for (size_t i = 0; i < ranked_.size() && std::ssize(misses) < 2 * space_.size() + 5; ++i) {
-      const double miss = std::abs(Excess(constraint, Value(ranked_[i], criteria.objectives() + constraint)));
+      const double miss =
+          std::abs(Excess(constraint, Value(ranked_[i], criteria.objectives() + constraint)));
       if (miss > 0 && std::isfinite(miss)) misses.push_back(miss);
     }
     std::ranges::sort(misses);
@@ -75,7 +75,8 @@ void Observations::Rank() {
     costs.AddRow(history_.known().costs[row]);
   }
   if (criteria.objectives() == 1) {
-    std::ranges::sort(ranked_, {}, [&](int row) { return std::tuple(violations_[row], Value(row, 0), row); });
+    std::ranges::sort(ranked_, {},
+                      [&](int row) { return std::tuple(violations_[row], Value(row, 0), row); });
     return;
   }
   FrontSorter sorter;
@@ -93,15 +94,17 @@ void Observations::FindDistinct() {
     distinct_ = ranked_;
     return;
   }
-  const double apart = problem_.criteria.objectives() > 1 ? 0.002 : KNOB(apart, 0.015);
+  const double apart = problem_.criteria.objectives() > 1 ? 0.002 : 0.015;
   distinct_.clear();
   for (const int row : ranked_) {
-    const auto is_near = [&](int other) { return space_.Within(points_[row], points_[other], apart); };
+    const auto is_near = [&](int other) {
+      return space_.Within(points_[row], points_[other], apart);
+    };
     if (std::ranges::none_of(distinct_, is_near)) distinct_.push_back(row);
   }
 }
 
-// A penalty lies beyond a gap a million times as wide as all the costs below it.
+// Penalties are all about alike, beyond a gap a million times as wide as all the costs below it.
 bool Observations::DropPenalties() {
   for (int objective = 0; objective < problem_.criteria.objectives(); ++objective) {
     std::vector<double> costs;
@@ -109,7 +112,8 @@ bool Observations::DropPenalties() {
     std::ranges::sort(costs);
     for (size_t i = std::max<size_t>(3, costs.size() / 10); i < costs.size(); ++i) {
       const double range = costs[i - 1] - costs[0];
-      if (!(range > 0 && (costs[i] - costs[i - 1]) / 1e6 > range)) continue;
+      const double gap = costs[i] - costs[i - 1];
+      if (!(range > 0 && gap / 1e6 > range && costs.back() - costs[i] < gap / 100)) continue;
       std::erase_if(ranked_, [&](int row) {
         if (Value(row, objective) < std::midpoint(costs[i - 1], costs[i])) return false;
         unusable_.push_back(row);

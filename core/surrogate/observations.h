@@ -11,14 +11,15 @@ namespace genepool {
 class Observations {
  public:
   // An equality counts as met within `slack` times the usual size of its misses.
-  Observations(const Problem& problem, const UnitSpace& space, const History& history, double slack);
+  Observations(const Problem& problem, const UnitSpace& space, const History& history,
+               double slack);
 
   const Problem& problem() const { return problem_; }
   const History& history() const { return history_; }
   const Matrix& points() const { return points_; }
 
-  // The rows that a model can use, best first. The others failed, are infinite, or are penalties far
-  // beyond all real values: they say where not to go, but not how bad it is there.
+  // The rows that a model can use, best first. The others failed, are infinite, or are penalties
+  // far beyond all real values: they say where not to go, but not how bad it is there.
   const std::vector<int>& ranked() const { return ranked_; }
   const std::vector<int>& unusable() const { return unusable_; }
   // Of the ranked rows, those that are not right beside a better one.

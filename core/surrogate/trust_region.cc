@@ -3,11 +3,13 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/model/knob.h"
-
 namespace genepool {
 namespace {
 
+constexpr double kFirstRadius = 0.2;
+constexpr double kLargestRadius = 0.4;
+// As a share of a level.
+constexpr double kFrozenBelow = 0.1;
 constexpr double kBasinWidth = 0.15;
 constexpr int kMostBasins = 64;
 // A full metric takes the square of this in time, and the results to learn it from.
@@ -28,7 +30,8 @@ void TrustRegion::Update(const Observations& seen, int64_t news) {
   // A step that does better inside a basin that is done shows that this one drains into it.
   for (const int row : seen.ranked()) {
     if (row == *leader) break;
-    if (row >= first_new && Distance(seen.points()[row]) <= 1.01 * radius_) return FinishBasin(seen);
+    if (row >= first_new && Distance(seen.points()[row]) <= 1.01 * radius_)
+      return FinishBasin(seen);
   }
   Resize(seen, *leader, first_new);
   if (radius_ < LeastRadius()) FinishBasin(seen);
@@ -50,7 +53,7 @@ std::optional<int> TrustRegion::Leader(const Observations& seen) const {
 
 bool TrustRegion::InBasinThatIsDone(ConstRow point) const {
   for (int64_t i = 0; i < done_.rows(); ++i) {
-    if (space_.Within(point, done_[i], KNOB(basin, kBasinWidth))) return true;
+    if (space_.Within(point, done_[i], kBasinWidth)) return true;
   }
   return false;
 }
@@ -61,10 +64,11 @@ void TrustRegion::Start(const Observations& seen, std::optional<int> leader) {
   centre_id_ = leader ? seen.history().known().ids[*leader] : 0;
   if (!leader) return;
   std::ranges::copy(seen.points()[*leader], centre_.begin());
-  metric_.Soften(KNOB(keepmetric, 0));
+  metric_ = Metric(metric_.size());
   misses_ = 0;
   const std::vector<int> nearest = Nearest(seen, seen.ranked(), space_.ordered() + 2);
-  radius_ = std::clamp(Distance(seen.points()[nearest.back()]), 4 * LeastRadius(), std::max(4 * LeastRadius(), KNOB(r0, 0.2)));
+  radius_ = std::clamp(Distance(seen.points()[nearest.back()]), 4 * LeastRadius(),
+                       std::max(4 * LeastRadius(), kFirstRadius));
 }
 
 void TrustRegion::Resize(const Observations& seen, int leader, int first_new) {
@@ -75,20 +79,23 @@ void TrustRegion::Resize(const Observations& seen, int leader, int first_new) {
   for (int row = first_new; row < seen.points().rows(); ++row) {
     Offset(space_, &metric_, centre_, seen.points()[row], offset);
     const auto within = [](double apart, double most) { return std::abs(apart) <= 1.2 * most; };
-    if (!space_.Within(seen.points()[row], centre_, 1) || !std::ranges::equal(offset, reach, within)) continue;
+    if (!space_.Within(seen.points()[row], centre_, 1) ||
+        !std::ranges::equal(offset, reach, within))
+      continue;
     ++inside;
     longest = std::max(longest, Distance(seen.points()[row]));
   }
   // Points that were out together say less than as many in a row.
-  const double weight = std::max(1, inside) / std::sqrt(std::max<double>(1, inside + seen.history().pending().rows()));
+  const double weight = std::max(1, inside) /
+                        std::sqrt(std::max<double>(1, inside + seen.history().pending().rows()));
   const int64_t id = seen.history().known().ids[leader];
   if (id != centre_id_ && leader >= first_new) {
     const double step = Distance(seen.points()[leader]);
     if (step > 0.4 && step > 2 * radius_) metric_.Soften(0.5);
-    radius_ = std::min(KNOB(rmax, 0.4), std::max(std::pow(KNOB(keep, 0.7), weight) * radius_, KNOB(grow, 2) * step));
+    radius_ = std::min(kLargestRadius, std::max(std::pow(0.6, weight) * radius_, 2 * step));
     misses_ = 0;
   } else if (inside > 0) {
-    radius_ *= std::pow(longest < radius_ / 2 ? KNOB(shrinkin, 0.6) : KNOB(shrink, 0.75), weight);
+    radius_ *= std::pow(longest < radius_ / 2 ? 0.7 : 0.85, weight);
     misses_ += weight;
   }
   centre_row_ = leader;
@@ -115,21 +122,22 @@ std::vector<double> TrustRegion::Reach() const {
   std::vector<double> reach(space_.ordered(), radius_);
   for (int column = space_.reals(); column < space_.ordered(); ++column) {
     const double level = space_.LevelWidth(column, centre_[column]);
-    reach[column] = radius_ < KNOB(freeze, 0.1) * level ? 0 : std::max(radius_, level);
+    reach[column] = radius_ < kFrozenBelow * level ? 0 : std::max(radius_, level);
   }
   return reach;
 }
 
 double TrustRegion::LeastRadius() const {
-  if (space_.reals() > 0) return KNOB(rmin, 1e-7);
+  if (space_.reals() > 0) return 1e-7;
   double least = 1;
   for (int column = 0; column < space_.ordered(); ++column) {
-    least = std::min(least, KNOB(freeze, 0.1) * space_.LevelWidth(column, centre_[column]));
+    least = std::min(least, kFrozenBelow * space_.LevelWidth(column, centre_[column]));
   }
   return std::max(least, 1e-17);
 }
 
-std::vector<int> TrustRegion::Nearest(const Observations& seen, std::vector<int> rows, int count) const {
+std::vector<int> TrustRegion::Nearest(const Observations& seen, std::vector<int> rows,
+                                      int count) const {
   std::vector<double> distances(seen.points().rows());
   std::vector<double> offset(space_.ordered());
   for (const int row : rows) {

@@ -11,7 +11,8 @@ namespace genepool {
 
 // A box around the best point of the basin in hand, which grows with success and shrinks with
 // misses (as in Eriksson and others, 2019). It learns from the history alone, whoever proposed the
-// points. When it has shrunk to nothing it moves to the best point outside the basins that are done.
+// points. When it has shrunk to nothing it moves to the best point outside the basins that are
+// done.
 class TrustRegion {
  public:
   explicit TrustRegion(const UnitSpace& space);

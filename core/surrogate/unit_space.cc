@@ -33,11 +33,13 @@ double UnitSpace::ToGene(int column, double value) const {
 }
 
 void UnitSpace::FromGenes(ConstRow genes, Row point) const {
-  for (int column = 0; column < size(); ++column) point[column] = FromGene(column, genes[genes_[column]]);
+  for (int column = 0; column < size(); ++column)
+    point[column] = FromGene(column, genes[genes_[column]]);
 }
 
 void UnitSpace::ToGenes(ConstRow point, Row genes) const {
-  for (int column = 0; column < size(); ++column) genes[genes_[column]] = ToGene(column, point[column]);
+  for (int column = 0; column < size(); ++column)
+    genes[genes_[column]] = ToGene(column, point[column]);
 }
 
 double UnitSpace::AtShare(int column, double share) const {

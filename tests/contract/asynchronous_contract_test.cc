@@ -140,7 +140,8 @@ INSTANTIATE_TEST_SUITE_P(Forms, AsynchronousContract, testing::ValuesIn(Asynchro
                          });
 
 TEST(AsynchronousSearch, WhatCannotWorkIsRefusedWithWhatCan) {
-  for (const char* method : {"auto", "cmaes", "de", "ga", "nsga2", "nsga3", "pso", "random"}) {
+  for (const char* method :
+       {"auto", "cmaes", "de", "ga", "nsga2", "nsga3", "pso", "random", "surrogate"}) {
     EXPECT_TRUE(AsynchronousFault(std::string(method) + " {}").ok()) << method;
     EXPECT_NE(std::string(AsynchronousFault("abc {}").message()).find(method), std::string::npos);
   }

@@ -24,7 +24,8 @@ const std::vector<FrontCase>& FrontCases() {
       {"nsga2_gray", "nsga2 { population: 20 offspring: 7 encoding { gray {} } }", 3},
       {"nsga3", "nsga3 { population: 21 }", 3},
       {"nsga3_6", "nsga3 { divisions: 2 inner_divisions: 1 }", 6},
-      {"random", "random {}", 2}};
+      {"random", "random {}", 2},
+      {"surrogate", "surrogate {}", 2}};
   return kCases;
 }
 

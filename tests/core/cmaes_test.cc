@@ -1,8 +1,8 @@
 #include <cmath>
 
-#include "core/model/linear_algebra.h"
 #include "core/cma/margin.h"
 #include "core/cma/unit_box.h"
+#include "core/model/linear_algebra.h"
 #include "tests/core/driver.h"
 
 namespace genepool {
@@ -171,7 +171,8 @@ TEST(Coordinate, FindsTheGlobalOptimumWhereEffectsAddUp) {
 }
 
 TEST(AutoStages, LeaveCoordinateSearchAfterOneBatchWhereVariablesInteract) {
-  Driver driver(Reals(10), TurnedEllipsoid);
+  Driver driver(Reals(10) + "algorithm { auto { stages { coordinate {} } stages { cmaes {} } } }",
+                TurnedEllipsoid);
   driver.Step();
   driver.Step();
   EXPECT_EQ(driver.search->algorithm().population().size(), 2);

@@ -148,7 +148,8 @@ TEST(Statistics, RememberTheBestThatThePopulationHasLost) {
 }
 
 TEST(Restoring, RefusesACheckpointWithAFieldThatIsMissingOrCutShort) {
-  for (const char* algorithm : {"ga { encoding { messy {} } }", "de {}", "pso {}", "abc {}", "cmaes { model: true }", "auto {}"}) {
+  for (const char* algorithm : {"ga { encoding { messy {} } }", "de {}", "pso {}", "abc {}",
+                                "cmaes { model: true }", "auto {}"}) {
     Driver driver(Reals(2) + "algorithm {" + algorithm + "} stop { generations: 1 }");
     driver.Finish();
     for (const auto& [name, bytes] : driver.search->Save()) {

@@ -70,7 +70,8 @@ std::vector<std::string> SmallSpecTexts() {
        "de: {population: 6, epsilon: {evaluations: 99}}"});
   add(kDiscrete, {"auto: {}", "de: {population: 6}", "pso: {population: 5}", "ga: {population: 6}",
                   "tlbo: {population: 5}", "abc: {population: 4}", "lshade: {population: 8}"});
-  add(kMixed, {"auto: {}", "ga: {population: 6, survival: {generational: {elites: 1}}}"});
+  add(kMixed, {"auto: {}", "surrogate: {parallelism: 2}",
+               "ga: {population: 6, survival: {generational: {elites: 1}}}"});
   add(std::string(kMixed) + kTwoGoals + kLimit, {"nsga2: {population: 6}"});
   add(std::string(kReals) + kTwoGoals + "front_size: 5\n",
       {"auto: {}", "nsga3: {population: 6}", "nsga2: {population: 6, encoding: {binary: {}}}"});
