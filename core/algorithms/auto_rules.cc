@@ -185,7 +185,8 @@ void PutSurrogateFirst(const Setting& setting, const Traits& traits, v1::Auto& p
                              ? traits.budget
                              : setting.Horizon();
   const bool alone = budget <= kSmallBudget;
-  if (traits.has_permutation || traits.genes > (alone ? 100 : 30)) return;
+  // Each objective takes a model of its own.
+  if (traits.has_permutation || traits.objectives > 8 || traits.genes > (alone ? 100 : 30)) return;
   v1::Algorithm first = plan.stages(0);
   // For the size that it would have had.
   if (first.has_de() && !first.de().has_population())

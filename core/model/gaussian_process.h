@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/grid.h"
-#include "core/simd/process.h"
+#include "core/model/posterior.h"
 
 namespace genepool {
 

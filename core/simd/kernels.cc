@@ -11,13 +11,11 @@
 #include "core/operators/mutation.h"
 #include "core/operators/swarm.h"
 #include "core/random.h"
-#include "core/simd/process.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/simd/kernels.cc"
 // clang-format off
 #include <hwy/foreach_target.h>
-#include <hwy/aligned_allocator.h>
 #include <hwy/highway.h>
 #include <hwy/contrib/math/math-inl.h>
 
@@ -25,7 +23,6 @@ HWY_BEFORE_NAMESPACE();
 #include "core/simd/lanes-inl.h"
 #include "core/simd/genetic-inl.h"
 #include "core/simd/moves-inl.h"
-#include "core/simd/process-inl.h"
 #include "core/simd/rows-inl.h"
 HWY_AFTER_NAMESPACE();
 // clang-format on
@@ -43,7 +40,6 @@ HWY_EXPORT(Equal);
 HWY_EXPORT(FillUniform);
 HWY_EXPORT(MoveParticle);
 HWY_EXPORT(PolynomialMutation);
-HWY_EXPORT(Predict);
 HWY_EXPORT(Sbx);
 
 void simd::FillUniform(uint64_t counter, Row out) {
@@ -62,10 +58,6 @@ bool simd::Equal(ConstRow a, ConstRow b) { return HWY_DYNAMIC_DISPATCH(Equal)(a,
 
 void simd::AddMoments(const Matrix& rows, int first, double scale, Row sums, Row squares) {
   HWY_DYNAMIC_DISPATCH(AddMoments)(rows, first, scale, sums, squares);
-}
-
-void simd::Predict(const Posterior& posterior, const Matrix& at, Row means, Row variances) {
-  HWY_DYNAMIC_DISPATCH(Predict)(posterior, at, means, variances);
 }
 
 namespace {

@@ -169,7 +169,7 @@ TEST_P(AlgorithmContract, AThousandVariablesWork) {
               "algorithm.cmaes.model");
     return;
   }
-  Driver driver(SpecOf(Reals(1000), 250));
+  Driver driver(SpecOf(Reals(1000), GetParam().name == "surrogate" ? 20 : 250));
   EXPECT_EQ(driver.Finish(), v1::STOP_REASON_EVALUATIONS);
   EXPECT_TRUE(driver.AllPointsAreAllowed());
 }
@@ -210,11 +210,12 @@ TEST_P(AlgorithmContract, AnotherSeedGivesAnotherSearch) {
   EXPECT_NE(HistoryOf(spec + "seed: 0"), HistoryOf(spec + "seed: 9223372036854775808"));
 }
 
-// Of the first 2,000 evaluations, over five seeds.
+// Of the first 2,000 evaluations, over five seeds. The surrogate needs far fewer.
 double MedianBest(const std::string& algorithm) {
+  const std::string budget = algorithm == "surrogate {}" ? "60" : "2000";
   Numbers bests;
   for (int seed = 1; seed <= 5; ++seed) {
-    Driver driver(Reals(8) + "stop { evaluations: 2000 } algorithm {" + algorithm +
+    Driver driver(Reals(8) + "stop { evaluations: " + budget + " } algorithm {" + algorithm +
                   "} seed: " + std::to_string(seed));
     driver.Finish();
     driver.results.resize(std::min<size_t>(driver.results.size(), 2000));

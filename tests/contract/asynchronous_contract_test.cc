@@ -33,6 +33,8 @@ class AsynchronousContract : public testing::TestWithParam<std::string> {
   static Fleet FleetOn(const std::string& problem, int workers, const Evaluator& evaluate = Bowl) {
     return {problem + " algorithm {" + GetParam() + "}", workers, evaluate};
   }
+  // The surrogate fits a model for each result, and is for few of them.
+  static int Scaled(int results) { return GetParam() == "surrogate {}" ? results / 6 : results; }
 };
 
 TEST_P(AsynchronousContract, ResolvingAResolvedSpecChangesNothing) {
@@ -44,13 +46,14 @@ TEST_P(AsynchronousContract, EveryWorkerGetsACandidateAndGenerationsAreCountsOfR
   for (const char* problem : {kMixed, kDiscrete}) {
     for (const int workers : {1, 300}) {
       Fleet fleet = FleetOn(problem, workers);
-      for (int done = 1; done <= 600; ++done) {
+      for (int done = 1; done <= Scaled(600); ++done) {
         fleet.Fill();
         ASSERT_EQ(fleet.out.size(), workers);
         const bool ended = fleet.AbsorbNext() == Progress::kGenerationEnded;
         ASSERT_EQ(ended, done % fleet.search->generation_size() == 0);
       }
-      EXPECT_EQ(fleet.search->Statistics().generation() + 1, 600 / fleet.search->generation_size());
+      EXPECT_EQ(fleet.search->Statistics().generation() + 1,
+                Scaled(600) / fleet.search->generation_size());
       EXPECT_EQ(fleet.search->next_id(), fleet.points.size() + 1);
       EXPECT_TRUE(fleet.AllPointsAreAllowed());
     }
@@ -61,7 +64,7 @@ TEST_P(AsynchronousContract, SavingAndRestoringAtAnyMomentChangesNothing) {
   for (const char* problem : {kMixed, kDiscrete}) {
     Fleet straight = FleetOn(problem, 7);
     Fleet restored = FleetOn(problem, 7);
-    for (int done = 0; done < 900; done += 13) {
+    for (int done = 0; done < Scaled(900); done += 13) {
       straight.RunTo(done);
       restored.RunTo(done);
       ASSERT_TRUE(restored.Recover(restored.search->Save(), done));
@@ -72,16 +75,16 @@ TEST_P(AsynchronousContract, SavingAndRestoringAtAnyMomentChangesNothing) {
 }
 
 TEST_P(AsynchronousContract, StoredProposalsAndResultsLeadToTheSameState) {
-  for (const int known : {0, 150}) {
+  for (const int known : {0, Scaled(150)}) {
     Fleet fleet = FleetOn(kDiscrete, 16);
     fleet.RunTo(known);
     const Checkpoint::Fields checkpoint = known > 0 ? fleet.search->Save() : Checkpoint::Fields();
-    fleet.RunTo(420);
+    fleet.RunTo(Scaled(420));
     const Checkpoint::Fields before = fleet.search->Save();
     ASSERT_TRUE(fleet.Recover(checkpoint, known));
     EXPECT_TRUE(fleet.search->Save() == before);
-    fleet.RunTo(700);
-    EXPECT_EQ(fleet.CountDistinctPoints(), 715);
+    fleet.RunTo(Scaled(700));
+    EXPECT_EQ(fleet.CountDistinctPoints(), Scaled(700) + 15);
   }
 }
 
@@ -89,10 +92,10 @@ TEST_P(AsynchronousContract, ItGoesOnThroughFailuresNoiseAndConstraints) {
   int calls = 0;
   Fleet fleet = FleetOn(Reals(3) + "noisy: true constraints { name: 'c' }", 8, [&](ConstRow x) {
     ++calls;
-    return calls < 250 || calls % 3 == 0 ? Numbers{NAN, NAN} : Numbers{Bowl(x)[0], x[0]};
+    return calls < Scaled(250) || calls % 3 == 0 ? Numbers{NAN, NAN} : Numbers{Bowl(x)[0], x[0]};
   });
-  fleet.RunTo(2500);
-  ASSERT_EQ(fleet.absorbed.size(), 2500);
+  fleet.RunTo(Scaled(2500));
+  ASSERT_EQ(fleet.absorbed.size(), Scaled(2500));
   EXPECT_TRUE(fleet.AllPointsAreAllowed());
   EXPECT_GE(fleet.search->Statistics().best_so_far(), 1.25 * 1.25);
   EXPECT_LT(fleet.search->Statistics().best_so_far(), 4);
@@ -129,7 +132,7 @@ TEST_P(AsynchronousContract, ItBeatsRandomSearch) {
   Fleet baseline(Reals(8) + "algorithm { random {} }", 32);
   Fleet fleet = FleetOn(Reals(8), 32);
   baseline.RunTo(4000);
-  fleet.RunTo(4000);
+  fleet.RunTo(Scaled(Scaled(4000)));
   EXPECT_LT(fleet.best, baseline.best / 10);
 }
 

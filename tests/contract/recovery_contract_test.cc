@@ -105,11 +105,13 @@ TEST_P(RecoveryContract, AFirstAskReplaysNoMoreAfterManyVisitsThanAfterAFew) {
 class AsynchronousRecovery : public RecoveryContract {};
 
 TEST_P(AsynchronousRecovery, NoPointGoesOutTwiceAndTheAnswerIsAsGood) {
+  const bool modelled = GetParam().method == "surrogate" || GetParam().method == "auto";
+  const int budget = modelled ? 50 : 250;
   for (const std::string& problem : {Reals(3), std::string(kDiscrete)}) {
     Numbers calm_bests;
     Numbers restarted_bests;
     for (int seed = 1; seed <= 9; ++seed) {
-      const v1::Spec spec = Resolved(SpecOf(GetParam(), problem, 250, seed));
+      const v1::Spec spec = Resolved(SpecOf(GetParam(), problem, budget, seed));
       Served calm(spec);
       Crew{0, 5}.Work(calm);
       Served restarted(spec);

@@ -196,7 +196,12 @@ TEST(AutoStages, BatchesFillTheParallelism) {
     for (int batch = 0; batch < 20; ++batch) {
       const size_t before = driver.points.size();
       driver.Step();
-      EXPECT_EQ((driver.points.size() - before) % 64, 0) << problem << " batch " << batch;
+      // A new stage has the best point so far as a member, which needs no worker.
+      const size_t size = driver.points.size() - before;
+      const bool inherited =
+          std::ranges::any_of(driver.population().ids, [&](int64_t id) { return id <= before; });
+      EXPECT_TRUE(size % 64 == 0 || (inherited && size % 64 == 63))
+          << problem << " batch " << batch;
     }
   }
 }

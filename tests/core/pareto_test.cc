@@ -271,8 +271,9 @@ TEST(SeveralObjectives, FaultsOfTheSpecAreNamed) {
 TEST(SeveralObjectives, AutoFillsItsWorkers) {
   const v1::Spec spec =
       Resolved(Reals(3) + Objectives(2) + "algorithm { auto { parallelism: 64 } }");
-  EXPECT_EQ(spec.algorithm().auto_().stages(0).nsga2().offspring() % 64, 0);
-  EXPECT_GT(spec.algorithm().auto_().stages(0).nsga2().offspring(), 0);
+  EXPECT_EQ(spec.algorithm().auto_().stages(0).surrogate().parallelism(), 64);
+  EXPECT_EQ(spec.algorithm().auto_().stages(1).nsga2().offspring() % 64, 0);
+  EXPECT_GT(spec.algorithm().auto_().stages(1).nsga2().offspring(), 0);
 }
 
 }  // namespace

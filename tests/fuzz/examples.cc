@@ -68,10 +68,10 @@ std::vector<std::string> SmallSpecTexts() {
       {"auto: {}", "cmaes: {}", "coordinate: {}", "lshade: {population: 8}",
        "de: {population: 6, update: immediate}",
        "de: {population: 6, epsilon: {evaluations: 99}}"});
-  add(kDiscrete, {"auto: {}", "de: {population: 6}", "pso: {population: 5}", "ga: {population: 6}",
-                  "tlbo: {population: 5}", "abc: {population: 4}", "lshade: {population: 8}"});
-  add(kMixed, {"auto: {}", "surrogate: {parallelism: 2}",
-               "ga: {population: 6, survival: {generational: {elites: 1}}}"});
+  add(kDiscrete, {"auto: {}", "surrogate: {parallelism: 2}", "de: {population: 6}",
+                  "pso: {population: 5}", "ga: {population: 6}", "tlbo: {population: 5}",
+                  "abc: {population: 4}", "lshade: {population: 8}"});
+  add(kMixed, {"auto: {}", "ga: {population: 6, survival: {generational: {elites: 1}}}"});
   add(std::string(kMixed) + kTwoGoals + kLimit, {"nsga2: {population: 6}"});
   add(std::string(kReals) + kTwoGoals + "front_size: 5\n",
       {"auto: {}", "nsga3: {population: 6}", "nsga2: {population: 6, encoding: {binary: {}}}"});

@@ -125,7 +125,7 @@ TEST(LimitsTest, ASessionThatGrowsStopsHandingOutCandidatesAndKeepsItsResults) {
 
 TEST(LimitsTest, AsynchronousAsksCannotMakeCandidatesWithoutEnd) {
   Service service({.memory = 4 * kMebibyte});
-  ASSERT_TRUE(service.Create(Sphere("asynchronous: true")).ok());
+  ASSERT_TRUE(service.Create(Sphere("asynchronous: true\nalgorithm: cmaes")).ok());
   const auto ask = [&] { return service.Start(&SessionManager::Ask, service.Asking(2000)); };
   const std::vector asks = {ask(), ask(), ask(), ask(), ask(), ask(), ask()};
   service.scheduler.Run();

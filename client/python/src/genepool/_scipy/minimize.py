@@ -129,7 +129,7 @@ def minimize(
         "constraints": constraint_limits(given_constraints, box, equality_tolerance, vectorized),
         "start": [] if starts is None else [{"params": box.params(x)} for x in starts],
         "algorithm": algorithm,
-        "stop": stop | {"tolerance": tolerance},
+        "stop": stop if tolerance is None else stop | {"tolerance": tolerance},
         "noisy": noisy,
         "asynchronous": asynchronous,
         "workers": {"max_failures": max_failures, "backups": backups or None},

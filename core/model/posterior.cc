@@ -1,7 +1,20 @@
-// The prediction of a Gaussian process. kernels.cc includes this once for each target.
+// Compiled for each target, like the kernels of core/simd.
 
+#include "core/model/posterior.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/model/posterior.cc"
+// clang-format off
+#include <hwy/foreach_target.h>
+#include <hwy/aligned_allocator.h>
+#include <hwy/highway.h>
+#include <hwy/contrib/math/math-inl.h>
+// clang-format on
+
+HWY_BEFORE_NAMESPACE();
 namespace genepool::HWY_NAMESPACE {
 
+namespace hn = hwy::HWY_NAMESPACE;
 using Wide = hn::ScalableTag<double>;
 
 // The covariance of two points, from their scaled distance, their dot product, that of their
@@ -125,3 +138,18 @@ void Predict(const simd::Posterior& posterior, const Matrix& at, Row means, Row 
 }
 
 }  // namespace genepool::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+
+namespace genepool {
+
+HWY_EXPORT(Predict);
+
+void simd::Predict(const Posterior& posterior, const Matrix& at, Row means, Row variances) {
+  HWY_DYNAMIC_DISPATCH(Predict)(posterior, at, means, variances);
+}
+
+}  // namespace genepool
+
+#endif
