@@ -29,4 +29,4 @@ constraints:
   - {name: ripple_db, max: 1}  # up to 1 kHz
   - {name: attenuation_db, min: 40}  # from 4 kHz
 
-stop: {evaluations: 2000}
+stop: {evaluations: 300}
