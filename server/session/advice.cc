@@ -6,10 +6,12 @@
 namespace genepool {
 namespace {
 
-bool BudgetIsOffered(const storage::Head& head) {
-  return head.stop().has_evaluations() &&
-         head.offered() - head.known() >= head.stop().evaluations();
+int64_t BudgetNotOffered(const storage::Head& head) {
+  return head.stop().has_evaluations() ? head.stop().evaluations() + head.known() - head.offered()
+                                       : INT64_MAX;
 }
+
+bool BudgetIsOffered(const storage::Head& head) { return BudgetNotOffered(head) <= 0; }
 
 // In the last batch of a budget no remedy would help.
 bool BatchIsTooSmall(const storage::Head& head, int batch_size, int64_t room) {
@@ -40,14 +42,16 @@ std::string AdviceOnFixedBatches(const storage::Origin& origin, int64_t wanted) 
 
 std::string AdviceForWorkers(const storage::Origin& origin, const storage::Head& head,
                              int batch_size, int64_t workers) {
-  if (!BatchIsTooSmall(head, batch_size, workers)) return "";
+  const int64_t wanted = std::min(workers, BudgetNotOffered(head));
+  if (!BatchIsTooSmall(head, batch_size, wanted)) return "";
   // The next batches will be large enough.
-  if (GivenParallelism(origin, head) >= workers) return "";
+  if (GivenParallelism(origin, head) >= wanted) return "";
   return absl::StrCat(
       "There are ", workers, " workers, but this batch can fill only ", batch_size, ". ",
-      head.resizable() ? absl::StrCat("To use them all, ", ListsStages(origin) ? "" : "run or ",
-                                      "resume with ", ParallelismFlag(workers), ".")
-                       : AdviceOnFixedBatches(origin, workers));
+      head.resizable() ? absl::StrCat("To use more, ", ListsStages(origin) ? "" : "run or ",
+                                      "resume with ", ParallelismFlag(wanted),
+                                      ". That saves time, but gains less from each evaluation.")
+                       : AdviceOnFixedBatches(origin, wanted));
 }
 
 std::string AdviceForCount(const storage::Origin& origin, const storage::Head& head, int batch_size,

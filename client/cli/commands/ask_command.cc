@@ -87,6 +87,8 @@ absl::Status NoteWhereItStands(const Arguments& arguments, const OpenedSession& 
   }
   if (!advice.empty()) Note(advice);
   const int most = std::max(arguments.count, arguments.round);
+  if (most == 0 && !taken.empty() && now.resizable() && now.evaluations() == 0)
+    Note("For a sheet with another number of rows, ask with --round N.");
   return NoteOthersOut(opened, now.candidates_out() - std::ssize(taken), taken,
                        /*cut_short=*/!taken.empty() && std::ssize(taken) == most);
 }
