@@ -12,7 +12,11 @@ genepool_library(genepool_core
   SOURCES
     checks.cc criteria.cc population.cc problem.cc random.cc resolve_spec.cc memory_estimate.cc
     search/asynchronous_search.cc search/history.cc search/lockstep_search.cc search/search.cc
-    search/standing.cc search/statistics.cc search/visited.cc
+    search/cutoffs.cc search/standing.cc search/statistics.cc search/visited.cc
+    noise/beliefs.cc noise/remeasurer.cc
+    rules/builder.cc rules/check_region.cc rules/draft.cc rules/expression.cc rules/parser.cc
+    rules/projection.cc rules/region.cc rules/repair.cc rules/rules.cc rules/scan.cc
+    rules/tokens.cc rules/vocabulary.cc rules/walk.cc
     space/axis.cc space/check_variables.cc space/moves.cc space/named_values.cc space/space.cc
     operators/bits.cc operators/crossover.cc operators/differential.cc operators/mutation.cc
     operators/permutation.cc operators/selection.cc operators/survival.cc operators/swarm.cc
@@ -29,6 +33,8 @@ genepool_library(genepool_core
     algorithms/pso.cc algorithms/random_search.cc algorithms/registry.cc algorithms/tlbo.cc
     algorithms/handover.cc algorithms/steady.cc algorithms/surrogate.cc
     surrogate/design.cc surrogate/frame.cc surrogate/inner_search.cc surrogate/landscape.cc
-    surrogate/observations.cc surrogate/trust_region.cc surrogate/unit_space.cc
+    surrogate/observations.cc surrogate/rule_limits.cc
+    surrogate/trust_region.cc surrogate/unit_space.cc
   PUBLIC genepool_proto genepool_format absl::flat_hash_map absl::flat_hash_set absl::int128
+         absl::node_hash_map
   PRIVATE genepool_model genepool_simd absl::cord absl::inlined_vector PkgConfig::xxhash)

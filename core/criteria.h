@@ -15,7 +15,8 @@ inline bool IsFailure(ConstRow result) {
 }
 
 // The objectives and constraints of a problem. A result is a row of their values in that order,
-// in the user's signs; a NaN in it marks a failure.
+// in the user's signs; a NaN in it marks a failure. With early stopping the row goes on with what
+// the search needs of a curve: the step at which it stopped or 0, and its value at each check.
 class Criteria {
  public:
   // With the tolerance. An open side is infinite.
@@ -30,8 +31,28 @@ class Criteria {
 
   int objectives() const { return static_cast<int>(signs_.size()); }
   int constraints() const { return static_cast<int>(limits_.size()); }
-  int width() const { return objectives() + constraints(); }
+  int measures() const { return objectives() + constraints(); }
+  int width() const {
+    return measures() + (checks_.empty() ? 0 : 1 + static_cast<int>(checks_.size()));
+  }
+  // Of the measures.
   const std::vector<std::string>& names() const { return names_; }
+  const std::vector<std::string>& metrics() const { return metrics_; }
+
+  // Of a whole curve, and those at which there are cutoffs. Without early stopping 0, and none.
+  int steps() const { return steps_; }
+  const std::vector<int>& checks() const { return checks_; }
+  int StoppedAt(ConstRow result) const {
+    return checks_.empty() || !(result[measures()] > 0)
+               ? 0
+               : static_cast<int>(std::min<double>(result[measures()], steps_));
+  }
+  // Infinite where the curve did not get.
+  double CostAtCheck(ConstRow result, int check) const {
+    return Signed(0, result[measures() + 1 + check]);
+  }
+  // Fills in the rest of a row whose measures are there. A `curve` may be empty.
+  void SetCurve(ConstRow curve, bool stopped, Row result) const;
 
   // Turns an objective's value into a cost to minimize, and a cost back into a value.
   double Signed(int objective, double value) const { return signs_[objective] * value; }
@@ -39,6 +60,9 @@ class Criteria {
 
   Score Judge(ConstRow result) const {
     if (IsFailure(result)) return {};
+    // Behind all that is feasible, and the further the earlier it stopped.
+    if (const int step = StoppedAt(result); step > 0)
+      return {.violation = 1e-300 * (steps_ + 1 - step), .cost = Signed(0, result[0])};
     return {.violation = limits_.empty() ? 0 : Violation(result), .cost = Signed(0, result[0])};
   }
 
@@ -50,6 +74,9 @@ class Criteria {
   double Violation(ConstRow result) const;
 
   std::vector<std::string> names_;
+  std::vector<std::string> metrics_;
+  int steps_ = 0;
+  std::vector<int> checks_;
   std::vector<double> signs_;
   std::vector<double> references_;
   std::vector<Limit> limits_;

@@ -13,6 +13,15 @@ inline constexpr int kObjectives = 32;
 inline constexpr int kHypervolumeObjectives = 3;
 inline constexpr int kFrontSize = 10'000;
 inline constexpr int kConstraints = 1'000;
+inline constexpr int kMetrics = 1'000;
+inline constexpr int kRules = 1'000;
+inline constexpr int kRuleColumns = 1'000;
+inline constexpr int kExpressionBytes = 64 << 10;
+inline constexpr int kExpressionDepth = 64;
+// Of all the rules and conditions together.
+inline constexpr int64_t kExpressionTerms = 50'000;
+inline constexpr int kSteps = 10'000;
+inline constexpr int kCutoffs = 16;
 inline constexpr int kNameBytes = 128;
 inline constexpr int kPopulation = 1'000'000;
 // Also of a round.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/limits.h"
+#include "core/noise/beliefs.h"
 #include "core/search/history.h"
 
 namespace genepool {
@@ -27,10 +28,14 @@ int64_t PopulationOf(const v1::Algorithm& algorithm) {
 }  // namespace
 
 MemoryEstimate::MemoryEstimate(const v1::Spec& spec)
-    : results_(std::max(1, spec.objectives_size()) + spec.constraints_size()) {
+    : results_(std::max(1, spec.objectives_size()) + spec.constraints_size() + spec.metrics_size() +
+               (spec.has_early_stopping() ? 1 + limits::kCutoffs : 0)) {
+  int64_t expression_bytes = 0;
+  for (const std::string& rule : spec.require()) expression_bytes += std::ssize(rule);
   bool discrete = true;
   for (const v1::Variable& variable : spec.variables()) {
     columns_ += std::max(1, variable.size());
+    expression_bytes += std::ssize(variable.when());
     const v1::RealRange& real = variable.real();
     if (variable.has_real() && !real.has_step() && real.min() != real.max()) discrete = false;
   }
@@ -40,10 +45,21 @@ MemoryEstimate::MemoryEstimate(const v1::Spec& spec)
   // The session and its search each have a problem, and the spec is kept in two forms.
   problem_ = (64 << 10) + 4 * static_cast<int64_t>(spec.SpaceUsedLong()) + 128 * columns_ +
              (start_cells > limits::kPopulationCells ? 0 : 3 * kCellBytes * start_cells);
+  // A vector's name stands for all its elements.
+  problem_ += 512 * std::min(limits::kExpressionTerms, expression_bytes * (1 + columns_));
   members_ = std::max(1, spec.start_size());
   fixed_ = 64 * kCellBytes * columns_ + kCopiesToSearch * kCellBytes * results_ * spec.front_size();
   // A hash and an id, and the result; their tables double as they grow.
-  if (discrete && !spec.noisy()) per_evaluation_ = 3 * (32 + kCellBytes * results_);
+  if ((discrete || expression_bytes > 0) && !spec.noisy())
+    per_evaluation_ = 3 * (32 + kCellBytes * results_);
+  // The pool of allowed points, and the matrices of a projection.
+  if (expression_bytes > 0) fixed_ += (2 << 20) + 32'000 * std::min<int64_t>(columns_, 1000);
+  if (spec.noisy()) {
+    const int64_t width = columns_ + 3 * results_;
+    fixed_ += 5 * (kCellBytes * width + 128) *
+              Beliefs::CapacityFor(static_cast<int>(width),
+                                   std::min(spec.front_size(), limits::kFrontSize));
+  }
   AddAlgorithm(spec.algorithm());
 }
 

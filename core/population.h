@@ -79,11 +79,14 @@ struct Batch : Population {
   Repeats repeats = Repeats::kAny;
   // A constant text for the user, if an option could not be followed.
   const char* warning = "";
-  // The rows whose genes the search has changed since they were proposed: start points, moved
-  // repeats, and stored candidates that differ from the recomputed ones.
+  // The rows whose genes the search has changed since they were proposed: start points, repairs,
+  // moved repeats, and stored candidates that differ from the recomputed ones.
   std::vector<int> replaced;
   // How many of the rows were evaluated for this batch.
   int fresh = 0;
+  // Under noise, from an algorithm that has a model: the evaluations that it believes best, in
+  // order.
+  std::vector<int64_t> favourites;
   // In an asynchronous search, the id that the proposed point will get.
   int64_t next_id = 1;
 };

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "core/checks.h"
 #include "core/criteria.h"
 #include "core/grid.h"
+#include "core/rules/region.h"
 #include "core/space/space.h"
 #include "genepool/v1/spec.pb.h"
 
@@ -12,17 +14,34 @@ namespace genepool {
 
 // What a spec asks for, in the engine's terms.
 struct Problem {
-  // All of `spec` but its start points and algorithm must be resolved. Faults of the start points
-  // go to `checks`.
+  // All of `spec` but its expressions, start points and algorithm must be resolved. Faults of the
+  // first two go to `checks`.
   Problem(const v1::Spec& spec, const Checks& checks);
+  Problem(const Problem&) = delete;
+  Problem& operator=(const Problem&) = delete;
+
+  // The values of a candidate: as Space::Decode, but inactive variables have their stand-ins.
+  void Decode(ConstRow genes, Row values) const {
+    space.Decode(genes, values);
+    if (!rules.conditions().empty()) rules.Deactivate(values);
+  }
+  // Whether a search keeps from evaluating a point twice. Rules and conditions lead many proposals
+  // to the same point, even among reals.
+  bool remembers_points() const { return !noisy && (space.discrete() || !rules.empty()); }
 
   Space space;
+  Rules rules;
+  Region region;
   Criteria criteria;
   bool noisy = false;
   bool asynchronous = false;
   // The values of the start points, NaN where they have gaps. Those with a known result are first.
   Matrix starts;
   Matrix start_results;
+  Matrix start_metrics;
+  std::vector<int> start_indices;  // Of each in the spec.
+  // The known results that are not among them, since they break a rule.
+  int starts_left_out = 0;
 };
 
 }  // namespace genepool

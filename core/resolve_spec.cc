@@ -8,7 +8,10 @@
 #include "absl/strings/str_cat.h"
 #include "core/algorithms/registry.h"
 #include "core/limits.h"
+#include "core/noise/remeasurer.h"
 #include "core/problem.h"
+#include "core/rules/check_region.h"
+#include "core/search/cutoffs.h"
 #include "core/space/check_variables.h"
 #include "core/space/named_values.h"
 #include "format/duration.h"
@@ -41,7 +44,10 @@ void CheckNames(const v1::Spec& spec, const Checks& checks) {
       if (name.empty()) checks.In(field, i).Fail("name", "is missing");
       absl::string_view fault = FaultOfName(name);
       if (!taken.insert(absl::AsciiStrToLower(name)).second) {
-        fault = "a variable, objective or constraint has that name already, whatever its case";
+        fault =
+            field == "metrics"
+                ? "something else has that name already, whatever its case"
+                : "a variable, objective or constraint has that name already, whatever its case";
       }
       if (fault.empty()) continue;
       checks.In(field, i).Fail("name", absl::StrCat("is ", Quoted(name), ", but ", fault));
@@ -50,6 +56,7 @@ void CheckNames(const v1::Spec& spec, const Checks& checks) {
   check_all("objectives", spec.objectives());
   check_all("variables", spec.variables());
   check_all("constraints", spec.constraints());
+  check_all("metrics", spec.metrics());
 }
 
 void ResolveConstraint(v1::Constraint& constraint, const Checks& checks) {
@@ -75,6 +82,8 @@ void ResolveCriteria(v1::Spec& spec, const Checks& checks) {
   if (spec.objectives().empty()) spec.add_objectives()->set_name("objective");
   CheckCount("objectives", spec.objectives_size(), limits::kObjectives, checks);
   CheckCount("constraints", spec.constraints_size(), limits::kConstraints, checks);
+  CheckCount("metrics", spec.metrics_size(), limits::kMetrics, checks);
+  CheckCount("require", spec.require_size(), limits::kRules, checks);
   for (v1::Objective& objective : *spec.mutable_objectives()) {
     if (objective.goal() == v1::GOAL_UNSPECIFIED) objective.set_goal(v1::GOAL_MINIMIZE);
   }
@@ -175,7 +184,9 @@ absl::StatusOr<v1::Spec> ResolveSpec(v1::Spec spec) {
   ResolveCriteria(spec, checks);
   ResolveFront(spec, checks);
   CheckNames(spec, checks);
-  CheckVariables(spec, checks);
+  ResolveVariables(spec, checks);
+  ResolveEarlyStopping(spec, checks);
+  ResolveRemeasure(spec, checks);
   CheckStop(spec.stop(), spec.objectives_size(), checks.In("stop"));
   ResolveWorkers(*spec.mutable_workers(), checks.In("workers"));
   if (spec.durability() == v1::DURABILITY_UNSPECIFIED) spec.set_durability(v1::DURABILITY_DISK);
@@ -184,6 +195,9 @@ absl::StatusOr<v1::Spec> ResolveSpec(v1::Spec spec) {
   const Problem problem(spec, checks);
   CheckBytes("variables", "make a candidate of up to", NamedParamsBytes(problem.space),
              limits::kNamedCandidateBytes, checks);
+  if (!status.ok()) return status;
+
+  CheckRegion(spec, problem, checks);
   if (!status.ok()) return status;
 
   ResolveAlgorithm({problem, spec.stop(), checks.In("algorithm")}, *spec.mutable_algorithm());

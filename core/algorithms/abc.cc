@@ -6,7 +6,6 @@
 #include "core/operators/selection.h"
 #include "core/operators/survival.h"
 #include "core/operators/swarm.h"
-#include "core/space/moves.h"
 
 namespace genepool {
 namespace {
@@ -37,7 +36,7 @@ class BeeColony : public Algorithm {
     if (sources_.size() == 0) return ProposeInitial(problem_, size_, random, batch);
     if (phase_ == kScout) {
       batch.Start(1);
-      return DrawPoint(problem_.space, random, batch.genes[0]);
+      return problem_.region.Draw(random, batch.genes[0]);
     }
     ChooseSources(random);
     batch.Start(size_);

@@ -84,7 +84,8 @@ class Auto : public Algorithm {
     }
     if (options_.has_handover() && !stage_->reads_history()) guard_.Guard(problem_, random, batch);
     if (batch.repeats == Repeats::kAny) batch.repeats = Repeats::kNudge;
-    if (problem_.asynchronous && !problem_.noisy && !problem_.space.discrete()) CountCopies(batch);
+    if (problem_.asynchronous && !problem_.noisy && !problem_.remembers_points())
+      CountCopies(batch);
   }
 
   void ProposeExtras(Random& random, int count, Batch& extras) override {

@@ -23,6 +23,7 @@ struct Traits {
         has_permutation(setting.problem.space.CountGenes(GeneKind::kPermutation) > 0),
         objectives(setting.problem.criteria.objectives()),
         constraints(setting.problem.criteria.constraints()),
+        has_rules(!setting.problem.rules.empty()),
         noisy(setting.problem.noisy),
         asynchronous(setting.problem.asynchronous),
         budget(setting.stop.has_evaluations() ? setting.stop.evaluations()
@@ -41,6 +42,7 @@ struct Traits {
   bool has_permutation;
   int objectives;
   int constraints;
+  bool has_rules;  // Or conditions.
   bool noisy;
   bool asynchronous;
   int64_t budget;
@@ -64,7 +66,7 @@ void AddGa(const Traits& traits, v1::Auto& plan) {
 
 // It finds out in one batch whether the variables can be searched one by one, and gives way if not.
 void AddCoordinate(const Traits& traits, v1::Auto& plan) {
-  if (traits.asynchronous) return;
+  if (traits.asynchronous || traits.has_rules) return;
   if (traits.noisy || traits.genes > 1000 || traits.budget < 30 * traits.genes) return;
   // Its batches have a candidate for each gene, and more would be of little use.
   if (traits.parallelism > traits.genes) return;
@@ -162,7 +164,7 @@ void AddPopulationMethods(const Setting& setting, const Traits& traits, v1::Auto
   if (traits.has_permutation || 2 * traits.numbers < traits.genes) {
     // The other methods follow the order of numbers, which is no help where most genes have none.
     AddGa(traits, options);
-  } else if (traits.constraints > 0 || traits.numbers < traits.genes) {
+  } else if (traits.constraints > 0 || traits.has_rules || traits.numbers < traits.genes) {
     if (traits.asynchronous) return AddAsynchronousDe(traits, options);
     AddLshades(setting, traits, options);
   } else {

@@ -3,7 +3,6 @@
 #include "absl/strings/str_cat.h"
 #include "core/limits.h"
 #include "core/operators/survival.h"
-#include "core/space/moves.h"
 
 namespace genepool {
 
@@ -22,8 +21,10 @@ int64_t Setting::Horizon(double population) const {
 void Setting::CheckPopulation(absl::string_view field, int size, int minimum) const {
   checks.AtLeast(field, size, minimum);
   const int most = MostMembers(problem);
-  checks.Require(size <= most, field, size,
-                 absl::StrCat("the limit for a problem of this width is ", most));
+  checks.Require(
+      size <= most, field, size,
+      absl::StrCat("the limit for a problem of this width",
+                   problem.rules.required().empty() ? "" : " and these rules", " is ", most));
 }
 
 void Setting::RefuseSeveralObjectives() const {
@@ -47,7 +48,11 @@ void Setting::RefuseIfAsynchronous(bool used, absl::string_view field,
 
 int MostMembers(const Problem& problem) {
   const int width = problem.space.columns() + problem.criteria.width();
-  return static_cast<int>(std::min<int64_t>(limits::kPopulation, limits::kPopulationCells / width));
+  // Each member may need a repair.
+  const int64_t most = problem.rules.required().empty()
+                           ? limits::kPopulation
+                           : std::clamp<int64_t>(4'000'000 / problem.rules.cost(), 500, 20'000);
+  return static_cast<int>(std::min(most, limits::kPopulationCells / width));
 }
 
 Population EmptyPopulation(const Problem& problem) {
@@ -62,7 +67,7 @@ void PersistPopulation(const std::string& name, int size, Population& population
 
 void ProposeInitial(const Problem& problem, int size, Random& random, Batch& batch) {
   batch.Start(std::max(size, batch.starts));
-  for (int row = 0; row < batch.size(); ++row) DrawPoint(problem.space, random, batch.genes[row]);
+  for (int row = 0; row < batch.size(); ++row) problem.region.Draw(random, batch.genes[row]);
 }
 
 std::vector<int> AcceptInitial(const Batch& batch, int size, Population& population) {

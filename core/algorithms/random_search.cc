@@ -1,6 +1,5 @@
 #include "core/algorithms/method.h"
 #include "core/algorithms/steady.h"
-#include "core/space/moves.h"
 
 namespace genepool {
 namespace {
@@ -25,7 +24,7 @@ class RandomSearch : public Algorithm {
       ProposeInitial(problem_, size_, random, batch);
     } else {
       batch.Start(size_);
-      for (int row = 0; row < size_; ++row) DrawPoint(problem_.space, random, batch.genes[row]);
+      for (int row = 0; row < size_; ++row) problem_.region.Draw(random, batch.genes[row]);
     }
     batch.repeats = Repeats::kRedraw;
   }

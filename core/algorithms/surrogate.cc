@@ -66,7 +66,7 @@ class SurrogateSearch : public Algorithm {
       : problem_(problem),
         options_(options),
         polishing_(polishing),
-        space_(problem.space),
+        space_(problem),
         region_(space_),
         population_(EmptyPopulation(problem)),
         ready_(0, problem.space.genes()),
@@ -100,6 +100,7 @@ class SurrogateSearch : public Algorithm {
       round.Propose(random, point);
       space_.ToGenes(point, batch.genes[row]);
     }
+    batch.favourites = round.favourites();
   }
 
   Progress Accept(Random& /*random*/, const Batch& batch) override {
@@ -194,13 +195,22 @@ class SurrogateSearch : public Algorithm {
       const int design = search_.DesignSize();
       const bool modelled = std::ssize(seen_.ranked()) >= kLeastForModel && index >= design;
       if (!modelled || failure_run_ >= 8 || !ProposeOnModel(random, point)) {
-        DesignPoint(space_, index < design ? search_.design_seed_ : random.Bits(), design, index,
-                    point);
+        if (search_.problem_.rules.required().empty()) {
+          DesignPoint(space_, index < design ? search_.design_seed_ : random.Bits(), design, index,
+                      point);
+        } else {
+          SpreadPoint(space_, seen_.points(), out_, random, point);
+        }
+        if (!search_.problem_.rules.empty()) space_.TryAdmit(random, point);
         const bool mostly_fails = seen_.unusable().size() > 1 + 2 * seen_.ranked().size();
         if (!seen_.ranked().empty() && (mostly_fails || failure_run_ >= 8)) Retreat(random, point);
       }
       if (!search_.problem_.noisy) taken_.Add(point);
       out_.AddRow(point);
+    }
+
+    std::vector<int64_t> favourites() const {
+      return global_ ? global_->landscape.favourites() : std::vector<int64_t>();
     }
 
    private:

@@ -12,8 +12,8 @@ class ActiveSet {
  public:
   explicit ActiveSet(const Eigen::MatrixXd& normals)
       : normals_(normals),
-        basis_(normals.rows(), normals.rows()),
-        triangle_(normals.rows(), normals.rows()) {}
+        basis_(normals.rows(), std::min(normals.rows(), normals.cols())),
+        triangle_(basis_.cols(), basis_.cols()) {}
 
   const std::vector<Eigen::Index>& members() const { return members_; }
 

@@ -63,6 +63,14 @@ Archive Archive::With(const Matrix& results) const {
   return copy;
 }
 
+Archive Archive::Emptied() const {
+  Archive copy = *this;
+  copy.violation_ = Score::kWorst;
+  copy.ids_.clear();
+  copy.costs_.Resize(0);
+  return copy;
+}
+
 bool Archive::Add(int64_t id, ConstRow result) {
   if (IsFailure(reference_)) unsettled_.AddRow(result);
   added_.SetRow(0, result);

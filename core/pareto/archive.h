@@ -26,6 +26,9 @@ class Archive {
   // A copy with the next batch as far as it has come; a missing result is NaN.
   Archive With(const Matrix& results) const;
 
+  // A copy with the same reference point, and nothing in it.
+  Archive Emptied() const;
+
   // For an asynchronous search, in place of Absorb: one result, whose id is before next_id().
   bool Add(int64_t id, ConstRow result);
   void EndGeneration();

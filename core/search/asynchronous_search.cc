@@ -31,9 +31,15 @@ void AsynchronousSearch::MakePoints(int count, int64_t failure_run) {
   for (int start = 0; start < starts; ++start) AddStart(start);
   standing_.stalled = false;
   while (proposal_.size() < count && !standing_.stalled && !(visited_ && visited_->exhausted())) {
-    standing_.stalled = !AddNewPoint();
+    if (RemeasuresDue(/*batch=*/1, /*whole=*/true) > 0) {
+      AddRemeasure();
+      NotePending();
+    } else {
+      standing_.stalled = !AddNewPoint();
+    }
   }
   proposal_.values.Resize(proposal_.size());
+  SetCutoffs();
 }
 
 void AsynchronousSearch::CloseProposal() {
@@ -50,7 +56,7 @@ void AsynchronousSearch::AddStart(int start) {
   CopyStart(start, values);
   if (visited_ && visited_->Claim(values, NextFreeId()) != NextFreeId()) return;
   KeepPoint();
-  if (start < problem_.start_results.rows()) known_results_.AddRow(problem_.start_results[start]);
+  if (start < problem_.start_results.rows()) known_starts_.push_back(start);
 }
 
 bool AsynchronousSearch::AddNewPoint() {
@@ -64,7 +70,8 @@ bool AsynchronousSearch::AddNewPoint() {
     values = ProposePoint(random);
   }
   if (visited_ && visited_->Claim(values, id) != id) {
-    visited_->MoveToNew(std::max(batch_.repeats, Repeats::kNudge), random, batch_.genes[0], values);
+    const Repeats how = std::max(batch_.repeats, Repeats::kNudge);
+    if (!visited_->MoveToNew(how, random, batch_.genes[0], values)) return false;
     visited_->Claim(values, id);
   }
   KeepPoint();
@@ -74,21 +81,26 @@ bool AsynchronousSearch::AddNewPoint() {
 Row AsynchronousSearch::ProposePoint(Random& random) {
   batch_.starts = 0;
   batch_.next_id = NextFreeId();
-  algorithm_->Propose(random, batch_);
+  ProposeBatch(random);
   proposal_.values.Resize(proposal_.size() + 1);
   const Row values = proposal_.values[proposal_.size()];
-  problem_.space.Decode(batch_.genes[0], values);
+  Admit(random, batch_.genes[0], values);
   return values;
 }
 
 void AsynchronousSearch::KeepPoint() {
-  if (history_) history_->AddPending(NextFreeId(), proposal_.values[proposal_.size()]);
   proposal_.rows.push_back(proposal_.size());
+  NotePending();
+}
+
+void AsynchronousSearch::NotePending() {
+  if (history_) history_->AddPending(NextFreeId() - 1, proposal_.values[proposal_.size() - 1]);
 }
 
 Progress AsynchronousSearch::Absorb(int64_t id, ConstRow values, ConstRow result) {
   absorbed_.push_back(id);
   NoteResult(id, values, result);
+  SettleBeliefs();
   if (archive_ && archive_->Add(id, result)) standing_.improved_in = standing_.generations;
   standing_.renewed_in = standing_.generations;
   standing_.stalled = false;

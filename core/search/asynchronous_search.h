@@ -33,11 +33,12 @@ class AsynchronousSearch : public Search {
   void MakePoints(int count, int64_t failure_run);
   void CloseProposal();
   void AddStart(int start);
-  // False if the algorithm makes nothing but copies.
+  // False if the algorithm makes nothing but copies, or no new point is found.
   bool AddNewPoint();
   // Into the row after the proposal's last.
   Row ProposePoint(Random& random);
   void KeepPoint();
+  void NotePending();
 
   const int generation_size_;
   int in_generation_ = 0;          // The results of this generation so far.

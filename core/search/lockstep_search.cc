@@ -1,6 +1,6 @@
 #include "core/search/lockstep_search.h"
 
-#include "core/space/moves.h"
+#include "core/limits.h"
 
 namespace genepool {
 
@@ -8,42 +8,64 @@ const Proposal& LockstepSearch::Propose() {
   open_ = true;
   if (std::exchange(restored_open_, false)) {
     ClaimProposal();
-    return proposal_;
+  } else {
+    OpenProposal();
+    batch_.starts = standing_.batches == 0 ? static_cast<int>(problem_.starts.rows()) : 0;
+    if (!ProposeRemeasures()) AddPoints();
   }
+  SetCutoffs();
+  return proposal_;
+}
+
+// They make batches of their own, so that batches keep their size. The algorithm's is then empty.
+bool LockstepSearch::ProposeRemeasures() {
+  const int due = RemeasuresDue(batch_.parallelism > 0 ? batch_.parallelism : batch_size_,
+                                /*whole=*/algorithm_->resizable());
+  if (due == 0) return false;
+  batch_.Start(0);
+  while (proposal_.size() < due) AddRemeasure();
+  return true;
+}
+
+void LockstepSearch::AddPoints() {
   Random random(seed_, standing_.batches, Purpose::kPropose);
-  batch_.starts = standing_.batches == 0 ? static_cast<int>(problem_.starts.rows()) : 0;
-  algorithm_->Propose(random, batch_);
+  ProposeBatch(random);
   // Where points are remembered, an unchanged copy is one repeat among others.
   if (problem_.noisy || visited_) std::ranges::fill(batch_.ids, 0);
 
-  OpenProposal();
+  standing_.stalled = false;
   proposal_.values.Resize(batch_.size());
   Random novelty(seed_, standing_.batches, Purpose::kNovelty);
   for (int row = 0; row < batch_.size(); ++row) {
     if (batch_.ids[row] == 0) AddPoint(row, novelty);
   }
   proposal_.values.Resize(proposal_.size());
-  return proposal_;
+  standing_.stalled = standing_.stalled && proposal_.size() == 0;
+  batch_size_ = batch_.size() - static_cast<int>(known_starts_.size());
 }
 
 void LockstepSearch::AddPoint(int row, Random& novelty) {
   const Row values = proposal_.values[proposal_.size()];
   const int64_t id = NextFreeId();
   const bool is_start = standing_.batches == 0 && row < batch_.starts;
-  problem_.space.Decode(batch_.genes[row], values);
-  if (is_start) PlaceStart(row, values);
+  if (is_start) {
+    problem_.space.Decode(batch_.genes[row], values);
+    PlaceStart(row, values);
+  } else if (Admit(novelty, batch_.genes[row], values)) {
+    batch_.replaced.push_back(row);
+  }
 
   batch_.ids[row] = visited_ ? visited_->Claim(values, id) : id;
   if (visited_ && batch_.ids[row] != id) {
     if (is_start || batch_.repeats <= Repeats::kReuse || visited_->exhausted()) return;
-    visited_->MoveToNew(batch_.repeats, novelty, batch_.genes[row], values);
+    standing_.stalled = standing_.stalled ||
+                        !visited_->MoveToNew(batch_.repeats, novelty, batch_.genes[row], values);
+    if (standing_.stalled) return;
     batch_.ids[row] = visited_->Claim(values, id);
     batch_.replaced.push_back(row);
   }
   proposal_.rows.push_back(row);
-  if (is_start && row < problem_.start_results.rows()) {
-    known_results_.AddRow(problem_.start_results[row]);
-  }
+  if (is_start && row < problem_.start_results.rows()) known_starts_.push_back(row);
 }
 
 void LockstepSearch::PlaceStart(int row, Row values) {
@@ -66,9 +88,11 @@ const Proposal& LockstepSearch::Extend(const Extension& extension, const Matrix&
   const int proposed = extras.size();
   extras.Resize(extension.count);
   for (int row = 0; row < extension.count && !(visited_ && visited_->exhausted()); ++row) {
-    if (row >= proposed) DrawPoint(problem_.space, novelty, extras.genes[row]);
-    AddExtra(std::max(extras.repeats, Repeats::kNudge), novelty, extras.genes[row]);
+    if (row >= proposed) problem_.region.Draw(novelty, extras.genes[row]);
+    if (!AddExtra(std::max(extras.repeats, Repeats::kNudge), novelty, extras.genes[row])) break;
   }
+  proposal_.values.Resize(proposal_.size());
+  SetCutoffs();
   return proposal_;
 }
 
@@ -88,16 +112,17 @@ History LockstepSearch::HistoryWithOpenBatch(const Extension& extension,
   return history;
 }
 
-void LockstepSearch::AddExtra(Repeats repeats, Random& novelty, Row genes) {
+bool LockstepSearch::AddExtra(Repeats repeats, Random& novelty, Row genes) {
   const int64_t id = NextFreeId();
   proposal_.values.Resize(proposal_.size() + 1);
   const Row values = proposal_.values[proposal_.size()];
-  problem_.space.Decode(genes, values);
+  Admit(novelty, genes, values);
   if (visited_ && visited_->Claim(values, id) != id) {
-    visited_->MoveToNew(repeats, novelty, genes, values);
+    if (!visited_->MoveToNew(repeats, novelty, genes, values)) return false;
     visited_->Claim(values, id);
   }
   proposal_.rows.push_back(Proposal::kExtra);
+  return true;
 }
 
 void LockstepSearch::Repropose(const Proposal& stored, std::span<const Extension> extensions,
@@ -112,6 +137,7 @@ void LockstepSearch::Repropose(const Proposal& stored, std::span<const Extension
   std::ranges::replace_if(
       batch_.ids, [&](int64_t id) { return id >= proposal_.first_id; }, 0);
   Substitute(stored);
+  standing_.stalled = false;
   for (int i = 0; i < proposal_.size(); ++i) {
     const int row = proposal_.rows[i];
     if (row < 0 || row >= batch_.size()) continue;
@@ -127,6 +153,7 @@ Progress LockstepSearch::Accept(const Matrix& results) {
     NoteResult(proposal_.first_id + i, proposal_.values[i], results[i]);
     batch_.failure_run = IsFailure(results[i]) ? batch_.failure_run + 1 : 0;
   }
+  SettleBeliefs();
   if (archive_ && archive_->Absorb(results)) standing_.improved_in = standing_.generations;
   for (int row = 0; row < batch_.size(); ++row) {
     const int64_t id = batch_.ids[row];
@@ -142,7 +169,8 @@ Progress LockstepSearch::Accept(const Matrix& results) {
   if (batch_.fresh > 0) standing_.renewed_in = standing_.generations;
 
   Random random(seed_, standing_.batches, Purpose::kAccept);
-  Progress progress = algorithm_->Accept(random, batch_);
+  Progress progress =
+      batch_.size() > 0 ? algorithm_->Accept(random, batch_) : Progress::kWithinGeneration;
   // No more batches will come to complete the generation.
   if (algorithm_->generation_size() > 0 && standing().exhausted)
     progress = Progress::kGenerationEnded;
@@ -158,6 +186,10 @@ void LockstepSearch::Persist(Checkpoint& checkpoint) {
   if (checkpoint.Includes("search.failure_run", batch_.failure_run > 0)) {
     checkpoint.Counter("search.failure_run", batch_.failure_run);
   }
+  if (checkpoint.Includes("search.stalled", standing_.stalled))
+    checkpoint.Field("search.stalled", standing_.stalled);
+  if (beliefs() != nullptr)
+    checkpoint.Counter("search.batch_size", batch_size_, limits::kPopulation);
   if (checkpoint.Includes("open.rows", open_)) PersistOpenBatch(checkpoint);
 }
 

@@ -27,7 +27,7 @@ class LockstepSearch : public Search {
   // The same for one that was extended.
   void Repropose(const Proposal& stored, std::span<const Extension> extensions,
                  const Matrix& results);
-  // Adds points to the proposal, fewer than asked only if the space is then exhausted. `results`
+  // Adds points to the proposal, fewer than asked only if it finds no more. `results`
   // has a row for each point so far. The algorithm must be resizable.
   const Proposal& Extend(const Extension& extension, const Matrix& results);
   // Takes a result for each point of the proposal.
@@ -39,11 +39,14 @@ class LockstepSearch : public Search {
   void Persist(Checkpoint& checkpoint) override;
   void PersistOpenBatch(Checkpoint& checkpoint);
   History HistoryWithOpenBatch(const Extension& extension, const Matrix& results) const;
-  void AddExtra(Repeats repeats, Random& novelty, Row genes);
+  bool AddExtra(Repeats repeats, Random& novelty, Row genes);
+  bool ProposeRemeasures();
+  void AddPoints();
   void AddPoint(int row, Random& novelty);
   void PlaceStart(int row, Row values);
 
   Matrix visited_results_;      // By id - 1.
+  int batch_size_ = 0;          // Of the algorithm's last, without known results.
   bool open_ = false;           // From Propose to Accept.
   bool restored_open_ = false;  // The next batch came with the checkpoint.
 };

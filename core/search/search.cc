@@ -27,16 +27,29 @@ Search::Search(const v1::Spec& spec, const AlgorithmMaker& make)
       seed_(spec.seed()),
       algorithm_(AlgorithmFor(problem_, spec.algorithm(), make)),
       batch_(problem_.space, problem_.criteria.objectives()),
-      proposal_{.values = Matrix(0, problem_.space.columns())},
-      known_results_(0, problem_.criteria.width()) {
+      proposal_{.values = Matrix(0, problem_.space.columns()),
+                .cutoffs = Matrix(0, static_cast<int>(problem_.criteria.checks().size()))} {
   if (problem_.criteria.objectives() > 1) archive_.emplace(spec);
   if (algorithm_->reads_history()) batch_.history = &history_.emplace(problem_);
-  if (problem_.space.discrete() && !problem_.noisy) visited_.emplace(problem_.space);
+  if (problem_.remembers_points()) visited_.emplace(problem_);
+  if (spec.has_remeasure()) {
+    beliefs_.emplace(problem_, spec.front_size());
+    remeasurer_.emplace(spec.remeasure());
+  }
+  if (spec.has_early_stopping()) cutoffs_.emplace(problem_.criteria, spec.early_stopping());
+}
+
+bool Search::proposes_slowly() const {
+  constexpr int64_t kQuickRepairs = 20'000;
+  return algorithm_->proposes_slowly() ||
+         (!problem_.rules.required().empty() && !problem_.asynchronous &&
+          problem_.rules.cost() * algorithm_->population().size() > kQuickRepairs);
 }
 
 Standing Search::standing() const {
   Standing standing = standing_;
   standing.exhausted = visited_ && visited_->exhausted();
+  if (beliefs_) standing.best = beliefs_->assured();
   return standing;
 }
 
@@ -45,7 +58,42 @@ void Search::OpenProposal() {
   proposal_.generation = standing_.generations;
   proposal_.first_id = standing_.next_id;
   proposal_.rows.clear();
-  known_results_.Resize(0);
+  known_starts_.clear();
+}
+
+void Search::ProposeBatch(Random& random) {
+  batch_.favourites.clear();
+  algorithm_->Propose(random, batch_);
+  if (remeasurer_) remeasurer_->set_favourites(batch_.favourites);
+}
+
+bool Search::Admit(Random& random, Row genes, Row values) const {
+  const bool changed = !problem_.rules.empty() && problem_.region.Admit(random, genes);
+  problem_.Decode(genes, values);
+  return changed;
+}
+
+int Search::RemeasuresDue(int batch, bool whole) const {
+  return beliefs_ && beliefs_->size() > 0 && batch > 0 ? remeasurer_->Due(Spent(), batch, whole)
+                                                       : 0;
+}
+
+void Search::AddRemeasure() {
+  const int row = remeasurer_->Next(Spent(), *beliefs_);
+  proposal_.values.Resize(proposal_.size());
+  proposal_.values.AddRow(beliefs_->values(row));
+  proposal_.rows.push_back(Proposal::kAgain);
+}
+
+void Search::SetCutoffs() {
+  if (!cutoffs_) return;
+  std::vector<double> cutoffs(proposal_.cutoffs.columns());
+  cutoffs_->Write(cutoffs);
+  // A mean of the measurements that got through would be a lucky one.
+  const std::vector<double> none(cutoffs.size(), NAN);
+  proposal_.cutoffs.Resize(0);
+  for (const int32_t row : proposal_.rows)
+    proposal_.cutoffs.AddRow(row == Proposal::kAgain ? none : cutoffs);
 }
 
 void Search::CopyStart(int start, Row values) const {
@@ -53,6 +101,10 @@ void Search::CopyStart(int start, Row values) const {
   for (size_t column = 0; column < values.size(); ++column) {
     if (!std::isnan(given[column])) values[column] = given[column];
   }
+  if (problem_.rules.empty()) return;
+  // Resolving the spec has shown that there is a way.
+  problem_.region.Complete(given, /*fresh=*/false, values);
+  problem_.rules.Deactivate(values);
 }
 
 void Search::Substitute(const Proposal& stored) {
@@ -71,21 +123,33 @@ void Search::ClaimProposal() {
 
 void Search::NoteResult(int64_t id, ConstRow values, ConstRow result) {
   if (history_) history_->Add(id, values, result);
+  if (beliefs_) beliefs_->Add(id, values, result);
+  if (cutoffs_) cutoffs_->Add(result);
   if (const Score score = problem_.criteria.Judge(result); score < standing_.best) {
     standing_.best = score;
     standing_.improved_in = standing_.generations;
   }
 }
 
+void Search::SettleBeliefs() {
+  if (beliefs_ && beliefs_->Settle()) standing_.improved_in = standing_.generations;
+}
+
 v1::GenerationStats Search::Statistics() const {
   v1::GenerationStats stats;
   stats.set_generation(standing_.generations - 1);
-  if (standing_.best.feasible())
-    stats.set_best_so_far(problem_.criteria.Signed(0, standing_.best.cost));
+  Score best = beliefs_ ? Score() : standing_.best;
+  std::optional<Archive> believed;
+  if (beliefs_) {
+    const std::vector<Estimate> answer = beliefs_->Answer();
+    for (const Estimate& one : answer) best = std::min(best, problem_.criteria.Judge(one.means));
+    if (archive_) believed = FrontOf(answer, *archive_);
+  }
+  if (best.feasible()) stats.set_best_so_far(problem_.criteria.Signed(0, best.cost));
   if (archive_) {
-    stats.set_front_size(archive_->feasible() ? archive_->size() : 0);
-    if (const std::optional<double> volume = archive_->hypervolume())
-      stats.set_hypervolume(*volume);
+    const Archive& front = believed ? *believed : *archive_;
+    stats.set_front_size(front.feasible() ? front.size() : 0);
+    if (const std::optional<double> volume = front.hypervolume()) stats.set_hypervolume(*volume);
   }
   DescribePopulation(problem_, algorithm_->population(), stats);
   return stats;
@@ -117,6 +181,13 @@ void Search::Persist(Checkpoint& checkpoint) {
     checkpoint.Require(archive_->next_id() == standing_.next_id);
   }
   if (history_) history_->Persist(checkpoint);
+  if (cutoffs_) cutoffs_->Persist(checkpoint);
+  if (beliefs_) {
+    beliefs_->Persist(checkpoint);
+    remeasurer_->Persist(checkpoint);
+    for (int row = 0; row < beliefs_->size(); ++row)
+      checkpoint.Require(beliefs_->tally(row).latest_id < standing_.next_id);
+  }
   algorithm_->Persist(checkpoint);
   const auto is_given = [&](int64_t id) { return id >= 0 && id < standing_.next_id; };
   for (const Population* population : checkpoint.populations()) {

@@ -7,8 +7,10 @@
 
 #include "core/algorithms/algorithm.h"
 #include "core/checkpoint.h"
+#include "core/noise/remeasurer.h"
 #include "core/pareto/archive.h"
 #include "core/problem.h"
+#include "core/search/cutoffs.h"
 #include "core/search/history.h"
 #include "core/search/standing.h"
 #include "core/search/visited.h"
@@ -18,12 +20,14 @@ namespace genepool {
 // The points of a batch that are new, which become candidates with consecutive ids.
 struct Proposal {
   static constexpr int32_t kExtra = -1;
+  static constexpr int32_t kAgain = -2;  // A favourite that is measured again.
 
   int64_t batch = 0;
   int64_t generation = 0;
   int64_t first_id = 1;
   Matrix values;
-  std::vector<int32_t> rows;  // Where each stands in the algorithm's batch, or kExtra.
+  std::vector<int32_t> rows;  // Where each stands in the algorithm's batch, or one of those.
+  Matrix cutoffs;             // A column for each check of early stopping; NaN where there is none.
   // Of an asynchronous search: the ids that it absorbed since the proposal before, in that order.
   std::optional<std::vector<int64_t>> absorbed;
   // Of an asynchronous search: the `Batch::failure_run` that it was given.
@@ -37,8 +41,9 @@ using AlgorithmMaker =
     std::function<std::unique_ptr<Algorithm>(const Problem&, const v1::Algorithm&)>;
 
 // Runs an algorithm on a problem, in values and results where the algorithm has genes and costs.
-// It adds start points, spares repeated points their evaluation, and follows the progress that the
-// stop rules ask about. LockstepSearch and AsynchronousSearch drive it.
+// It adds start points, keeps points within the rules, spares repeated points their evaluation,
+// measures noisy favourites again, sets cutoffs, and follows the progress that the stop rules ask
+// about. So no algorithm has to. LockstepSearch and AsynchronousSearch drive it.
 //
 // While one thread proposes, another may use problem() and archive(), and nothing else.
 class Search {
@@ -51,14 +56,18 @@ class Search {
   const Algorithm& algorithm() const { return *algorithm_; }
   // The best front of the results that it has taken; null with one objective.
   const Archive* archive() const { return archive_ ? &*archive_ : nullptr; }
+  // Null unless the spec has `remeasure`.
+  const Beliefs* beliefs() const { return beliefs_ ? &*beliefs_ : nullptr; }
+  // Whether the next proposal may take long.
+  bool proposes_slowly() const;
   // Before the first result; see Archive.
   void KeepOutliersInReference() {
     if (archive_) archive_->KeepOutliersInReference();
   }
 
   const Proposal& proposal() const { return proposal_; }
-  // The results that start points bring along, for the first points of batch 0.
-  const Matrix& known_results() const { return known_results_; }
+  // For the first points of batch 0, which bring their results: their rows of `Problem::starts`.
+  const std::vector<int>& known_starts() const { return known_starts_; }
   // What the algorithm had to do against its options for this batch; usually empty.
   absl::string_view warning() const { return batch_.warning; }
 
@@ -88,11 +97,20 @@ class Search {
   virtual void Persist(Checkpoint& checkpoint);
   void OpenProposal();
   int64_t NextFreeId() const { return proposal_.first_id + proposal_.size(); }
+  // Makes `genes` allowed, and decodes them. Returns whether they changed.
+  bool Admit(Random& random, Row genes, Row values) const;
+  // `values` fill its gaps.
   void CopyStart(int start, Row values) const;
+  // How many favourites to measure again now; see Remeasurer::Due.
+  int RemeasuresDue(int batch, bool whole) const;
+  void AddRemeasure();
+  void ProposeBatch(Random& random);
+  void SetCutoffs();
   // Puts stored points in the place of the proposal's.
   void Substitute(const Proposal& stored);
   void ClaimProposal();
   void NoteResult(int64_t id, ConstRow values, ConstRow result);
+  void SettleBeliefs();
 
   Problem problem_;
   uint64_t seed_;
@@ -103,7 +121,14 @@ class Search {
   std::optional<Visited> visited_;
   Batch batch_;
   Proposal proposal_;
-  Matrix known_results_;
+  std::vector<int> known_starts_;
+
+ private:
+  int64_t Spent() const { return NextFreeId() - 1 - problem_.start_results.rows(); }
+
+  std::optional<Beliefs> beliefs_;
+  std::optional<Remeasurer> remeasurer_;
+  std::optional<Cutoffs> cutoffs_;
 };
 
 }  // namespace genepool

@@ -19,9 +19,9 @@ struct Standing {
   int64_t next_id = 1;
   int64_t improved_in = 0;  // The last generation with a better best or front.
   int64_t renewed_in = 0;   // The last generation with a new point.
-  Score best;
-  bool exhausted = false;  // Every point of the space has been proposed.
-  bool stalled = false;    // No new point could be found since the last result.
+  Score best;               // Under noise, what a target is held against.
+  bool exhausted = false;   // Every point of the space has been proposed.
+  bool stalled = false;     // No new point could be found since the last result.
 };
 
 }  // namespace genepool

@@ -1,38 +1,47 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/numeric/int128.h"
 #include "core/grid.h"
 #include "core/population.h"
+#include "core/problem.h"
 #include "core/random.h"
-#include "core/space/space.h"
+#include "core/rules/scan.h"
 
 namespace genepool {
 
-// The candidates of a discrete space so far, so that none is evaluated twice. It keeps a 128-bit
-// hash of each point, whatever the point's width.
+// The candidates so far, so that none is evaluated twice. It keeps a 128-bit hash of each point,
+// whatever the point's width.
 class Visited {
  public:
-  explicit Visited(const Space& space) : space_(space), original_(space.genes()) {}
+  // `problem` must outlive it.
+  explicit Visited(const Problem& problem);
 
-  bool exhausted() const { return static_cast<double>(ids_.size()) >= space_.points(); }
+  bool exhausted() const {
+    return scan_ ? scan_->state() == Scan::State::kComplete
+                 : static_cast<double>(ids_.size()) >= problem_.space.points();
+  }
 
   // Gives the point this id unless it has one, and returns the id that it has then.
-  int64_t Claim(ConstRow values, int64_t id) {
-    return ids_.try_emplace(Hash(values), id).first->second;
-  }
-  void Forget(ConstRow values) { ids_.erase(Hash(values)); }
+  int64_t Claim(ConstRow values, int64_t id);
+  void Forget(ConstRow values);
 
-  // Moves a known point to a new one. The space must not be exhausted.
-  void MoveToNew(Repeats how, Random& random, Row genes, Row values);
+  // Moves a known point to a new one. The space must not be exhausted. Under rules or conditions it
+  // may find none; it then returns false, and leaves the point as it was.
+  bool MoveToNew(Repeats how, Random& random, Row genes, Row values);
 
  private:
   static absl::uint128 Hash(ConstRow values);
 
-  const Space& space_;
+  void SkipClaimed();
+
+  const Problem& problem_;
+  // Under rules or conditions the points cannot be counted, so it waits at the first new one.
+  std::optional<Scan> scan_;
   absl::flat_hash_map<absl::uint128, int64_t> ids_;
   std::vector<double> original_;
 };

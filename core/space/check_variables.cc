@@ -6,6 +6,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "core/limits.h"
+#include "format/canonical_json.h"
 #include "format/number.h"
 
 namespace genepool {
@@ -44,20 +45,28 @@ void CheckOrdinal(const v1::Ordinal& ordinal, const Checks& checks) {
   }
 }
 
-void CheckCategorical(const v1::Categorical& categorical, const Checks& checks) {
+void ResolveCategorical(v1::Categorical& categorical, const Checks& checks) {
   if (categorical.choices().empty()) checks.Fail("choices", "needs at least one choice");
   absl::flat_hash_set<absl::string_view> seen;
   for (int i = 0; i < categorical.choices_size(); ++i) {
-    const std::string& choice = categorical.choices(i);
+    std::string& choice = *categorical.mutable_choices(i);
+    if (categorical.json()) {
+      const std::optional<std::string> canonical = CanonicalJson(choice);
+      if (!canonical) {
+        return checks.In("choices", i)
+            .Fail("", "is " + Quoted(choice) + ", but must be JSON, nested 32 deep at most");
+      }
+      choice = *canonical;
+    }
     if (!seen.insert(choice).second) {
       checks.In("choices", i).Fail("", "is " + Quoted(choice) + ", but is in the list already");
-    } else if (absl::StrContains(choice, '\0')) {
+    } else if (absl::StrContains(categorical.json() ? WithoutQuotes(choice) : choice, '\0')) {
       checks.In("choices", i).Fail("", "has a NUL character, which no program could be given");
     }
   }
 }
 
-void CheckVariable(const v1::Variable& variable, const Checks& checks) {
+void ResolveVariable(v1::Variable& variable, const Checks& checks) {
   if (variable.has_size()) checks.Between("size", variable.size(), 1, limits::kColumns);
   switch (variable.kind_case()) {
     case v1::Variable::kReal:
@@ -67,7 +76,7 @@ void CheckVariable(const v1::Variable& variable, const Checks& checks) {
     case v1::Variable::kOrdinal:
       return CheckOrdinal(variable.ordinal(), checks.In("ordinal"));
     case v1::Variable::kCategorical:
-      return CheckCategorical(variable.categorical(), checks.In("categorical"));
+      return ResolveCategorical(*variable.mutable_categorical(), checks.In("categorical"));
     case v1::Variable::kPermutation:
       if (!variable.has_size()) checks.Fail("size", "is missing, but a permutation needs one");
       return;
@@ -81,12 +90,12 @@ void CheckVariable(const v1::Variable& variable, const Checks& checks) {
 
 }  // namespace
 
-void CheckVariables(const v1::Spec& spec, const Checks& checks) {
+void ResolveVariables(v1::Spec& spec, const Checks& checks) {
   if (spec.variables().empty()) checks.Fail("variables", "needs at least one variable");
   int64_t columns = 0;
   for (int i = 0; i < spec.variables_size() && checks.ok(); ++i) {
-    const v1::Variable& variable = spec.variables(i);
-    CheckVariable(variable, checks.In("variables", i));
+    v1::Variable& variable = *spec.mutable_variables(i);
+    ResolveVariable(variable, checks.In("variables", i));
     if (!checks.ok()) checks.Annotate(absl::StrCat(" (variable ", Quoted(variable.name()), ")"));
     columns += std::max(variable.size(), 1);
   }

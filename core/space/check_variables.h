@@ -6,6 +6,7 @@
 namespace genepool {
 
 // Checks all but the names, which are shared with objectives and constraints.
-void CheckVariables(const v1::Spec& spec, const Checks& checks);
+// It also makes JSON choices canonical.
+void ResolveVariables(v1::Spec& spec, const Checks& checks);
 
 }  // namespace genepool

@@ -1,6 +1,7 @@
 #include "core/space/moves.h"
 
 #include <array>
+#include <cmath>
 #include <numeric>
 
 #include "core/operators/permutation.h"
@@ -24,6 +25,11 @@ void DrawPoint(const Space& space, Random& random, Row genes) {
 void NudgePoint(const Space& space, Random& random, Row genes) {
   const int gene = random.Below(space.genes());
   const Variable& variable = space.owner(gene);
+  if (const Axis& axis = variable.axis; axis.kind() == GeneKind::kReal) {
+    genes[gene] = std::lerp(genes[gene], random.Chance(0.5) ? axis.lower() : axis.upper(),
+                            0.01 * random.Uniform());
+    return;
+  }
   if (variable.axis.kind() != GeneKind::kPermutation) {
     genes[gene] = NeighbourOf(variable.axis, genes[gene], random);
     return;
@@ -34,19 +40,21 @@ void NudgePoint(const Space& space, Random& random, Row genes) {
   kMoves[random.Below(kMoves.size())](genes.subspan(variable.first_gene, variable.size), from, to);
 }
 
+bool AdvanceVariable(const Variable& variable, Row genes) {
+  const Axis& axis = variable.axis;
+  const Row own = genes.subspan(variable.first_gene, variable.genes());
+  if (axis.kind() == GeneKind::kPermutation) return std::ranges::next_permutation(own).found;
+  for (double& gene : own) {
+    const int64_t level = (axis.LevelOf(gene) + 1) % axis.levels();
+    gene = axis.GeneAt(level);
+    if (level != 0) return true;
+  }
+  return false;
+}
+
 void AdvancePoint(const Space& space, Row genes) {
   for (const Variable& variable : space.variables()) {
-    const Axis& axis = variable.axis;
-    const Row own = genes.subspan(variable.first_gene, variable.genes());
-    if (axis.kind() == GeneKind::kPermutation) {
-      if (std::ranges::next_permutation(own).found) return;
-      continue;
-    }
-    for (double& gene : own) {
-      const int64_t level = (axis.LevelOf(gene) + 1) % axis.levels();
-      gene = axis.GeneAt(level);
-      if (level != 0) return;
-    }
+    if (AdvanceVariable(variable, genes)) return;
   }
 }
 

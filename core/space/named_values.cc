@@ -5,8 +5,11 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "core/operators/permutation.h"
+#include "format/canonical_json.h"
+#include "format/json.h"
 #include "format/number.h"
 #include "format/suggestion.h"
+#include "format/utf8.h"
 
 namespace genepool {
 namespace {
@@ -14,6 +17,7 @@ namespace {
 void WriteScalar(const Variable& variable, double value, v1::Value& out) {
   if (variable.axis.kind() == GeneKind::kCategorical) {
     out.set_choice(variable.choices[static_cast<size_t>(value)]);
+    out.set_json(variable.json);
   } else if (variable.axis.kind() == GeneKind::kBoolean) {
     out.set_boolean(value != 0);
   } else if (variable.axis.whole()) {
@@ -23,15 +27,28 @@ void WriteScalar(const Variable& variable, double value, v1::Value& out) {
   }
 }
 
+v1::Value AsJson(v1::Value value) {
+  value.set_json(value.has_choice());
+  return value;
+}
+
 double ReadChoice(const Variable& variable, const v1::Value& value, const Checks& checks) {
-  const auto found = std::ranges::find(variable.choices, value.choice());
-  if (!value.has_choice()) {
+  const std::string choice =
+      variable.json ? CanonicalJson(ValueJson(AsJson(value))).value_or(JsonString(value.choice()))
+                    : value.choice();
+  auto found = std::ranges::find(variable.choices, choice);
+  if (const std::optional<double> number = ParseNumber(choice);
+      found == variable.choices.end() && variable.json && number) {
+    found = std::ranges::find(variable.choices, number, ParseNumber);
+  }
+  if (!value.has_choice() && !variable.json) {
     checks.Fail("", "must be a text, one of the variable's choices");
   } else if (found == variable.choices.end()) {
-    checks.Fail("", absl::StrCat("is ", Quoted(value.choice()), ", which is not a choice",
-                                 HintAtNames(value.choice(), variable.choices)));
+    checks.Fail("", absl::StrCat("is ", Quoted(variable.json ? WithoutQuotes(choice) : choice),
+                                 ", which is not a choice", HintAtChoices(choice, variable)));
   }
-  return static_cast<double>(found - variable.choices.begin());
+  return found == variable.choices.end() ? 0
+                                         : static_cast<double>(found - variable.choices.begin());
 }
 
 std::string DescribeValues(const Axis& axis) {
@@ -107,8 +124,11 @@ void ReadNumbers(const NamedNumbers& numbers, std::span<const std::string> names
 
 }  // namespace
 
-void WriteParams(const Space& space, ConstRow values, NamedParams& params) {
-  for (const Variable& variable : space.variables()) {
+void WriteParams(const Space& space, ConstRow values, NamedParams& params,
+                 std::span<const uint8_t> inactive) {
+  for (size_t i = 0; i < space.variables().size(); ++i) {
+    if (!inactive.empty() && inactive[i] != 0) continue;
+    const Variable& variable = space.variables()[i];
     v1::Value& out = params[variable.name];
     for (const double value : values.subspan(variable.first_column, variable.size)) {
       WriteScalar(variable, value, variable.is_vector ? *out.mutable_list()->add_values() : out);
@@ -134,7 +154,7 @@ void ReadParams(const Space& space, const NamedParams& params, const Checks& che
 
 void WriteResult(const Criteria& criteria, ConstRow result, NamedNumbers& objectives,
                  NamedNumbers& constraints) {
-  for (int i = 0; i < criteria.width(); ++i) {
+  for (int i = 0; i < criteria.measures(); ++i) {
     (i < criteria.objectives() ? objectives : constraints)[criteria.names()[i]] = result[i];
   }
 }
@@ -148,12 +168,24 @@ void ReadResult(const Criteria& criteria, const NamedNumbers& objectives,
               result.subspan(split));
 }
 
+void ReadMetrics(const Criteria& criteria, const NamedNumbers& metrics, const Checks& checks,
+                 Row values) {
+  size_t read = 0;
+  for (size_t i = 0; i < values.size(); ++i) {
+    const auto found = metrics.find(criteria.metrics()[i]);
+    values[i] = found == metrics.end() ? NAN : found->second;
+    if (found != metrics.end()) ++read;
+  }
+  if (read < metrics.size())
+    RefuseUnknown(metrics, criteria.metrics(), "a metric", checks.In("metrics"));
+}
+
 int64_t NamedParamsBytes(const Space& space) {
   int64_t bytes = 0;
   for (const Variable& variable : space.variables()) {
     int64_t element = 13;
     for (const std::string& choice : variable.choices) {
-      element = std::max(element, std::ssize(choice) + 8);
+      element = std::max(element, std::ssize(choice) + (variable.json ? 11 : 8));
     }
     bytes += std::ssize(variable.name) + 16 + variable.size * element;
   }
@@ -169,6 +201,14 @@ std::string HintAtNames(absl::string_view name, const std::vector<std::string>& 
   const auto quote = [](std::string* out, const std::string& text) { *out += Quoted(text); };
   return absl::StrCat("; there are ", absl::StrJoin(shown.begin(), shown.end(), ", ", quote),
                       shown.size() < names.size() ? ", ..." : "");
+}
+
+std::string HintAtChoices(absl::string_view choice, const Variable& variable) {
+  if (!variable.json) return HintAtNames(choice, variable.choices);
+  if (const auto nearest = NearestName(choice, variable.choices))
+    return absl::StrCat("; did you mean ", Utf8Prefix(*nearest, 130), "?");
+  const std::string all = absl::StrJoin(variable.choices, ", ");
+  return absl::StrCat("; there are ", Utf8Prefix(all, 300), all.size() > 300 ? "..." : "");
 }
 
 }  // namespace genepool

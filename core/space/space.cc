@@ -29,6 +29,7 @@ Space::Space(const v1::Spec& spec) {
         variables_.emplace_back(Variable{.name = declared.name(),
                                          .axis = Axis(declared),
                                          .choices = {choices.begin(), choices.end()},
+                                         .json = declared.categorical().json(),
                                          .is_vector = declared.has_size(),
                                          .size = declared.has_size() ? declared.size() : 1,
                                          .first_column = columns_});

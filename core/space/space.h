@@ -17,6 +17,7 @@ struct Variable {
   std::string name;
   Axis axis;
   std::vector<std::string> choices;
+  bool json = false;  // Whether the choices are canonical JSON.
   bool is_vector = false;
   int size = 1;
   int first_column = 0;

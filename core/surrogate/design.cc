@@ -25,6 +25,30 @@ void DesignPoint(const UnitSpace& space, uint64_t seed, int size, int64_t index,
   }
 }
 
+void SpreadPoint(const UnitSpace& space, const Matrix& known, const Matrix& out, Random& random,
+                 Row point) {
+  constexpr int kRivals = 4;
+  std::vector<double> genes(space.size());
+  std::vector<double> drawn(space.size());
+  double furthest = -1;
+  for (int i = 0; i < kRivals; ++i) {
+    space.problem().region.Draw(random, genes);
+    space.FromGenes(genes, drawn);
+    double nearest = HUGE_VAL;
+    for (const Matrix* points : {&known, &out}) {
+      for (int64_t row = 0; row < points->rows(); ++row) {
+        double distance = 0;
+        for (int k = 0; k < space.size(); ++k)
+          distance += std::min(1.0, std::pow((*points)[row][k] - drawn[k], 2));
+        nearest = std::min(nearest, distance);
+      }
+    }
+    if (nearest <= furthest) continue;
+    furthest = nearest;
+    std::ranges::copy(drawn, point.begin());
+  }
+}
+
 void RetreatTowards(const Space& space, ConstRow safe, Random& random, Row genes) {
   const double kept = std::pow(10, random.Uniform(-3, -0.5));
   for (int gene = 0; gene < space.genes(); ++gene) {

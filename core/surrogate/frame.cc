@@ -58,6 +58,18 @@ void Frame::ToFeatures(ConstRow point, Row features) const {
   }
 }
 
+void Frame::ToShares(ConstRow features, Row point) const {
+  const int mapped = metric_ != nullptr ? metric_->size() : 0;
+  for (int column = 0; column < space_.ordered(); ++column) {
+    double offset = features[column];
+    if (column < mapped) {
+      const ConstRow weights = metric_->backward()[column];
+      offset = std::inner_product(weights.begin(), weights.end(), features.begin(), 0.0);
+    }
+    point[column] = centre_[column] + offset * sizes_[column];
+  }
+}
+
 void Frame::Settle(Row features, Row point) const {
   const int mapped = metric_ != nullptr ? metric_->size() : 0;
   for (int column = 0; column < space_.ordered(); ++column) {
@@ -65,13 +77,9 @@ void Frame::Settle(Row features, Row point) const {
     features[column] = std::clamp(feature, -reach_[column], reach_[column]);
   }
   bool clipped = false;
+  ToShares(features, point);
   for (int column = 0; column < space_.ordered(); ++column) {
-    double offset = features[column];
-    if (column < mapped) {
-      const ConstRow weights = metric_->backward()[column];
-      offset = std::inner_product(weights.begin(), weights.end(), features.begin(), 0.0);
-    }
-    const double share = centre_[column] + offset * sizes_[column];
+    const double share = point[column];
     point[column] = space_.AtShare(column, share);
     clipped = clipped || (column < mapped && point[column] != share);
     if (column >= mapped) features[column] = (point[column] - centre_[column]) / sizes_[column];

@@ -25,7 +25,9 @@ class Frame {
   double reach(int column) const { return reach_[column]; }
 
   void ToFeatures(ConstRow point, Row features) const;
-  // Makes `features` those of an allowed point in the box, and that the `point`.
+  // Its inverse, for the ordered columns. It neither rounds nor clips.
+  void ToShares(ConstRow features, Row point) const;
+  // Makes `features` those of a point of the space in the box, and that the `point`.
   void Settle(Row features, Row point) const;
   // The box and the space's bounds, as limits on the first `columns`.
   void AddLimits(int columns, SmoothProblem& problem) const;

@@ -89,8 +89,7 @@ class InnerSearch {
 
   bool TakeBest(Row point) {
     const int best = Ranking(scores_).front();
-    frame_.Settle(members_[best], point);
-    return scores_[best] > -HUGE_VAL;
+    return Admit(members_[best], point) && scores_[best] > -HUGE_VAL;
   }
 
  private:
@@ -113,13 +112,21 @@ class InnerSearch {
     return true;
   }
 
-  // Settles each row first.
+  // Frame::Settle, within the rules. False if they do not allow the point.
+  bool Admit(Row features, Row point) {
+    frame_.Settle(features, point);
+    if (space_.problem().rules.empty()) return true;
+    const bool allowed = space_.TryAdmit(random_, point);
+    frame_.ToFeatures(point, features);
+    return allowed;
+  }
+
+  // Admits each row first.
   std::vector<double> Judge(Matrix& features) {
     std::vector<bool> is_taken(features.rows());
     for (int64_t row = 0; row < features.rows(); ++row) {
-      frame_.Settle(features[row], point_);
       is_taken[row] =
-          options_.taken.Has(point_) ||
+          !Admit(features[row], point_) || options_.taken.Has(point_) ||
           (!options_.avoided.empty() && space_.Within(point_, options_.avoided, kAvoidedWidth));
     }
     std::vector<double> scores(features.rows());
@@ -147,6 +154,14 @@ class InnerSearch {
   // Among many variables, moving them all leads only to where nothing is known.
   void DrawAnywhere(Row features) {
     CopyAnchor(features);
+    // Repairs alone would all end on the edges.
+    const Problem& problem = space_.problem();
+    if (!problem.rules.required().empty() && !frame_.local() && random_.Chance(0.7)) {
+      std::vector<double> genes(space_.size());
+      problem.region.DrawRoughly(random_, genes);
+      space_.FromGenes(genes, point_);
+      return frame_.ToFeatures(point_, features);
+    }
     for (int column = 0; column < space_.size(); ++column) {
       if (random_.Chance(20.0 / space_.size())) Redraw(column, features);
     }

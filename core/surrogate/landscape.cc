@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/pareto/dominance.h"
+#include "core/surrogate/rule_limits.h"
 
 namespace genepool {
 namespace {
@@ -69,7 +70,14 @@ Landscape::Landscape(const Observations& seen, Frame frame, const Rows& rows, bo
   for (int i = 0; i < problem.criteria.objectives(); ++i) {
     objectives_.push_back(Response::Fit(sites, ValuesOf(seen, rows.usable, i), fitting, memory[i]));
   }
-  FitConstraints(sites, rows, fitting, memory);
+  // Those that were stopped early have no constraints.
+  std::vector<int> complete = rows.usable;
+  if (std::erase_if(complete, [&](int row) { return seen.stopped(row); }) == 0) {
+    FitConstraints(sites, complete, fitting, memory);
+  } else if (complete.size() >= 3 && problem.criteria.constraints() > 0) {
+    FitConstraints(Sites(FeaturesOf(complete), frame_.space().numbers()), complete, fitting,
+                   memory);
+  }
   if (!rows.unusable.empty()) FitSuccess(rows, learn, memory[memory.rows() - 1]);
   objectives_.size() == 1 ? FindIncumbent(rows) : FindFront(rows);
 }
@@ -82,15 +90,15 @@ Matrix Landscape::FeaturesOf(std::span<const int> rows) const {
 }
 
 // Each by its measured value: their sum would have a kink right where the optimum is.
-void Landscape::FitConstraints(const Sites& sites, const Rows& rows, Response::Fitting fitting,
-                               Matrix& memory) {
+void Landscape::FitConstraints(const Sites& sites, std::span<const int> rows,
+                               Response::Fitting fitting, Matrix& memory) {
   const Criteria& criteria = seen_.problem().criteria;
-  for (const int constraint : ConstraintsThatMatter(seen_, rows.usable)) {
+  for (const int constraint : ConstraintsThatMatter(seen_, rows)) {
     const auto [low, high, scale] = criteria.limit(constraint);
     fitting.limit = std::isinf(low) ? high : std::isinf(high) ? low : std::midpoint(low, high);
     Response response =
-        Response::Fit(sites, ValuesOf(seen_, rows.usable, criteria.objectives() + constraint),
-                      fitting, memory[criteria.objectives() + constraint % kConstraintMemories]);
+        Response::Fit(sites, ValuesOf(seen_, rows, criteria.objectives() + constraint), fitting,
+                      memory[criteria.objectives() + constraint % kConstraintMemories]);
     const Warp warp = response.warp;
     limits_.push_back({std::move(response), warp(low), warp(high)});
     has_equality_ = has_equality_ || seen_.IsEquality(constraint);
@@ -134,6 +142,10 @@ void Landscape::FindIncumbent(const Rows& rows) {
       const bool feasible = seen_.feasible(rows.usable[a]);
       return feasible && (!seen_.feasible(rows.usable[b]) || costs[a] < costs[b]);
     });
+    for (const int i : std::span(order).first(std::min<size_t>(order.size(), 32))) {
+      if (seen_.feasible(rows.usable[i]))
+        favourites_.push_back(seen_.history().known().ids[rows.usable[i]]);
+    }
   }
   if (seen_.feasible(rows.usable[order[0]])) incumbent_ = costs[order[0]];
   anchors_ = Matrix(0, sites_.columns());
@@ -285,6 +297,7 @@ bool Landscape::Polish(int columns, bool nearest, Row features) const {
   std::vector<double> at = start;
   SmoothProblem problem;
   frame_.AddLimits(columns, problem);
+  RuleLimits rules(frame_, features);
   problem.evaluate = [&](ConstRow x, Row values, Matrix& gradients) {
     std::ranges::copy(x, at.begin());
     values[0] = nearest ? 0 : objectives_[0].process.MeanAt(at, gradients[0]);
@@ -294,6 +307,7 @@ bool Landscape::Polish(int columns, bool nearest, Row features) const {
     }
     for (size_t i = 0; i < limits_.size(); ++i)
       values[i + 1] = limits_[i].response.process.MeanAt(at, gradients[i + 1]);
+    rules.Evaluate(at, values, gradients);
   };
   // Each limit keeps a margin for what its model does not know, which depends on the place.
   for (int round = 0; round < (limits_.empty() ? 1 : 2); ++round) {
@@ -303,6 +317,7 @@ bool Landscape::Polish(int columns, bool nearest, Row features) const {
       const double margin = std::min(0.5 * deviation, (limit.high - limit.low) / 2);
       problem.constraints.push_back({limit.low + margin, limit.high - margin});
     }
+    rules.AddTo(problem.constraints);
     MinimizeSmooth(problem, std::max(frame_.reach(0), 1e-12), round == 0 ? 25 : 8,
                    features.first(columns));
   }

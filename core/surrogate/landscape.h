@@ -28,6 +28,8 @@ class Landscape {
   const Frame& frame() const { return frame_; }
   // The features of the best points, to search around.
   const Matrix& anchors() const { return anchors_; }
+  // As `Batch::favourites`.
+  const std::vector<int64_t>& favourites() const { return favourites_; }
   bool has_equality() const { return has_equality_; }
 
   // Before each point. With many objectives it chooses which part of the front to aim at.
@@ -53,7 +55,7 @@ class Landscape {
     bool noisy = false;
   };
 
-  void FitConstraints(const Sites& sites, const Rows& rows, Response::Fitting fitting,
+  void FitConstraints(const Sites& sites, std::span<const int> rows, Response::Fitting fitting,
                       Matrix& memory);
   void FitSuccess(const Rows& rows, bool learn, Row memory);
   void FindIncumbent(const Rows& rows);
@@ -68,6 +70,7 @@ class Landscape {
   Frame frame_;
   Matrix sites_;
   Matrix anchors_;
+  std::vector<int64_t> favourites_;
   std::vector<Response> objectives_;
   std::vector<Limited> limits_;
   bool has_equality_ = false;

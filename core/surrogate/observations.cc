@@ -1,5 +1,6 @@
 #include "core/surrogate/observations.h"
 
+#include <cfloat>
 #include <cmath>
 #include <numeric>
 
@@ -18,9 +19,11 @@ Observations::Observations(const Problem& problem, const UnitSpace& space, const
   for (int row = 0; row < points_.rows(); ++row) {
     space.FromGenes(history.known().genes[row], points_[row]);
     const auto is_finite = [](double value) { return std::isfinite(value); };
-    (std::ranges::all_of(history.results()[row], is_finite) ? ranked_ : unusable_).push_back(row);
+    const ConstRow measures = history.results()[row].first(problem.criteria.measures());
+    (std::ranges::all_of(measures, is_finite) ? ranked_ : unusable_).push_back(row);
   }
   if (ranked_.empty()) return;
+  if (!problem.criteria.checks().empty()) GuessEndings();
   do {
     ScaleConstraints();
     Rank();
@@ -28,7 +31,42 @@ Observations::Observations(const Problem& problem, const UnitSpace& space, const
   } while (DropPenalties());
 }
 
+// A stopped curve would have gained what those that went on usually did. But it was behind them,
+// so it ends no better than their median.
+void Observations::GuessEndings() {
+  const Criteria& criteria = problem_.criteria;
+  const Matrix& results = history_.results();
+  const auto median = [](std::vector<double> values) {
+    std::ranges::sort(values);
+    return values[values.size() / 2];
+  };
+  endings_.resize(points_.rows());
+  for (const int row : ranked_) endings_[row] = history_.known().costs[row][0];
+  for (int check = static_cast<int>(criteria.checks().size()) - 1; check >= 0; --check) {
+    const int next =
+        check + 1 < std::ssize(criteria.checks()) ? criteria.checks()[check + 1] : criteria.steps();
+    std::vector<double> gains;
+    std::vector<double> ahead;
+    std::vector<int> behind;
+    for (const int row : ranked_) {
+      const int step = criteria.StoppedAt(results[row]);
+      if (step == 0 || step >= next) {
+        ahead.push_back(endings_[row]);
+        const double gain = criteria.CostAtCheck(results[row], check) - endings_[row];
+        if (std::isfinite(gain)) gains.push_back(gain);
+      } else if (check == 0 || step >= criteria.checks()[check]) {
+        behind.push_back(row);
+      }
+    }
+    if (ahead.empty()) continue;
+    const double gain = gains.empty() ? 0 : median(gains);
+    const double least = median(ahead);
+    for (const int row : behind) endings_[row] = std::clamp(endings_[row] - gain, least, DBL_MAX);
+  }
+}
+
 double Observations::Value(int row, int output) const {
+  if (output == 0 && !endings_.empty()) return endings_[row];
   return output < problem_.criteria.objectives() ? history_.known().costs[row][output]
                                                  : history_.results()[row][output];
 }
@@ -53,7 +91,7 @@ void Observations::ScaleConstraints() {
     for (size_t i = 0; i < ranked_.size() && std::ssize(misses) < 2 * space_.size() + 5; ++i) {
       const double miss =
           std::abs(Excess(constraint, Value(ranked_[i], criteria.objectives() + constraint)));
-      if (miss > 0 && std::isfinite(miss)) misses.push_back(miss);
+      if (miss > 0 && std::isfinite(miss) && !stopped(ranked_[i])) misses.push_back(miss);
     }
     std::ranges::sort(misses);
     if (!misses.empty()) scales_[constraint] = misses[misses.size() / 2];
@@ -65,8 +103,8 @@ void Observations::Rank() {
   std::vector<Score> scores;
   Matrix costs(0, criteria.objectives());
   for (const int row : ranked_) {
-    double violation = 0;
-    for (int constraint = 0; constraint < criteria.constraints(); ++constraint) {
+    double violation = stopped(row) ? DBL_MIN : 0;
+    for (int constraint = 0; constraint < criteria.constraints() && !stopped(row); ++constraint) {
       const double excess = Excess(constraint, Value(row, criteria.objectives() + constraint));
       violation += std::clamp(excess - (IsEquality(constraint) ? slack_ : 0), 0.0, 1e300);
     }

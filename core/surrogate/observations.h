@@ -25,14 +25,17 @@ class Observations {
   // Of the ranked rows, those that are not right beside a better one.
   const std::vector<int>& distinct() const { return distinct_; }
 
-  // An objective's cost, or after those a constraint's value.
+  // An objective's cost, or after those a constraint's value. For a row that was stopped early it
+  // is a guess at the cost that it would have ended with, and it has no constraints.
   double Value(int row, int output) const;
+  bool stopped(int row) const { return problem_.criteria.StoppedAt(history_.results()[row]) > 0; }
   bool feasible(int row) const { return violations_[row] == 0; }
   // How far a value is outside a constraint's limits, in usual misses; negative if inside.
   double Excess(int constraint, double value) const;
   bool IsEquality(int constraint) const;
 
  private:
+  void GuessEndings();
   void Rank();
   void FindDistinct();
   void ScaleConstraints();
@@ -46,6 +49,7 @@ class Observations {
   std::vector<int> ranked_;
   std::vector<int> unusable_;
   std::vector<int> distinct_;
+  std::vector<double> endings_;  // By row, with early stopping.
   std::vector<double> scales_;
   std::vector<double> violations_;
 };

@@ -6,15 +6,16 @@
 
 namespace genepool {
 
-UnitSpace::UnitSpace(const Space& space)
-    : space_(space),
-      reals_(space.CountGenes(GeneKind::kReal)),
-      ordered_(reals_ + space.CountGenes(GeneKind::kOrdered)),
-      numbers_(ordered_ + space.CountGenes(GeneKind::kBoolean)) {
+UnitSpace::UnitSpace(const Problem& problem)
+    : problem_(problem),
+      space_(problem.space),
+      reals_(space_.CountGenes(GeneKind::kReal)),
+      ordered_(reals_ + space_.CountGenes(GeneKind::kOrdered)),
+      numbers_(ordered_ + space_.CountGenes(GeneKind::kBoolean)) {
   for (const GeneKind kind :
        {GeneKind::kReal, GeneKind::kOrdered, GeneKind::kBoolean, GeneKind::kCategorical}) {
-    for (int gene = 0; gene < space.genes(); ++gene) {
-      if (space.axis(gene).kind() == kind) genes_.push_back(gene);
+    for (int gene = 0; gene < space_.genes(); ++gene) {
+      if (space_.axis(gene).kind() == kind) genes_.push_back(gene);
     }
   }
 }
@@ -35,6 +36,40 @@ double UnitSpace::ToGene(int column, double value) const {
 void UnitSpace::FromGenes(ConstRow genes, Row point) const {
   for (int column = 0; column < size(); ++column)
     point[column] = FromGene(column, genes[genes_[column]]);
+  if (problem_.rules.conditions().empty()) return;
+  std::vector<double> values(space_.columns());
+  space_.Decode(genes, values);
+  const Inactive inactive = problem_.rules.InactiveAt(values);
+  for (int column = 0; column < size(); ++column) {
+    if (inactive[&space_.owner(genes_[column]) - space_.variables().data()] != 0)
+      point[column] = AtShare(column, 0.5);
+  }
+}
+
+bool UnitSpace::TryAdmit(Random& random, Row point) const {
+  std::vector<double> genes(size());
+  ToGenes(point, genes);
+  const bool allowed = problem_.region.TryAdmit(random, genes);
+  FromGenes(genes, point);
+  return allowed;
+}
+
+void UnitSpace::ToRelaxedValues(ConstRow point, Row values) const {
+  std::vector<double> genes(size());
+  ToGenes(point, genes);
+  space_.Decode(genes, values);
+  for (int column = 0; column < ordered_; ++column) {
+    const Axis& own = axis(column);
+    const Variable& owner = space_.owner(genes_[column]);
+    const double gene = std::lerp(own.lower(), own.upper(), point[column]);
+    double value = own.log() ? std::exp(gene) : gene;
+    if (!own.log() && own.levels() > 0) {
+      const double level = std::clamp(std::floor(gene), 0.0, static_cast<double>(own.levels() - 2));
+      const auto below = static_cast<int64_t>(level);
+      value = std::lerp(own.ValueAt(below), own.ValueAt(below + 1), gene - level);
+    }
+    values[owner.first_column + genes_[column] - owner.first_gene] = value;
+  }
 }
 
 void UnitSpace::ToGenes(ConstRow point, Row genes) const {

@@ -2,17 +2,20 @@
 
 #include <vector>
 
+#include "core/problem.h"
 #include "core/random.h"
-#include "core/space/space.h"
 
 namespace genepool {
 
 // A space as the models see it. A point has the reals, then the ordered numbers, each as a share of
-// its range; then the booleans as 0 or 1, and the categoricals as the index of their choice.
+// its range; then the booleans as 0 or 1, and the categoricals as the index of their choice. An
+// inactive variable is always in the middle of its range, so the models see no difference in it.
 class UnitSpace {
  public:
-  // `space` has no permutation.
-  explicit UnitSpace(const Space& space);
+  // `problem` has no permutation, and must outlive it.
+  explicit UnitSpace(const Problem& problem);
+
+  const Problem& problem() const { return problem_; }
 
   int size() const { return static_cast<int>(genes_.size()); }
   // The columns before each of these are reals; have an order; are no categoricals.
@@ -23,6 +26,11 @@ class UnitSpace {
 
   void FromGenes(ConstRow genes, Row point) const;
   void ToGenes(ConstRow point, Row genes) const;
+
+  // Brings a point within the rules, if that takes little effort. False if it is still outside.
+  bool TryAdmit(Random& random, Row point) const;
+  // As Problem::Decode, but an ordered column may be between its levels, or beyond its range.
+  void ToRelaxedValues(ConstRow point, Row values) const;
 
   // The allowed value that a share of the column's range, from 0 to 1, falls on.
   double AtShare(int column, double share) const;
@@ -39,6 +47,7 @@ class UnitSpace {
   double FromGene(int column, double gene) const;
   double ToGene(int column, double value) const;
 
+  const Problem& problem_;
   const Space& space_;
   std::vector<int> genes_;
   int reals_;

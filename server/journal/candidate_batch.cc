@@ -26,16 +26,20 @@ EvaluationView CandidateBatch::View(int64_t id) const {
           .generation = proposal_.generation,
           .values = values(id),
           .result = results_[id - first_id()],
-          .note = note == notes_.end() ? nullptr : &note->second};
+          .note = note == notes_.end() ? nullptr : &note->second,
+          .stamp = stamps_[id - first_id()]};
 }
 
 void CandidateBatch::Extend(Proposal longer) {
   proposal_ = std::move(longer);
   results_.Resize(proposal_.size());
   told_.resize(proposal_.size());
+  stamps_.resize(proposal_.size());
 }
 
-void CandidateBatch::SetResult(int64_t id, ConstRow result, const storage::Note* note) {
+void CandidateBatch::SetResult(int64_t id, ConstRow result, const storage::Note* note,
+                               Stamp stamp) {
+  stamps_[id - first_id()] = stamp;
   results_.SetRow(id - first_id(), result);
   told_[id - first_id()] = 1;
   ++told_count_;

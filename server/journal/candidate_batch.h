@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -8,6 +9,12 @@
 
 namespace genepool {
 
+// When a result came, and how long its evaluation took.
+struct Stamp {
+  int64_t end_micros = 0;  // Since 1970; 0 if it is not known.
+  float seconds = NAN;
+};
+
 // An evaluation, wherever it is kept.
 struct EvaluationView {
   int64_t id = 0;
@@ -15,6 +22,7 @@ struct EvaluationView {
   ConstRow values;
   ConstRow result;
   const storage::Note* note = nullptr;
+  Stamp stamp;
 };
 
 EvaluationView ViewOf(const storage::Evaluation& evaluation);
@@ -26,7 +34,8 @@ class CandidateBatch {
   CandidateBatch(Proposal proposal, int result_width)
       : proposal_(std::move(proposal)),
         results_(proposal_.size(), result_width),
-        told_(proposal_.size()) {}
+        told_(proposal_.size()),
+        stamps_(proposal_.size()) {}
 
   const Proposal& proposal() const { return proposal_; }
   const Matrix& results() const { return results_; }
@@ -44,7 +53,7 @@ class CandidateBatch {
   // `longer` begins with the candidates that it has.
   void Extend(Proposal longer);
   // The candidate must have none yet.
-  void SetResult(int64_t id, ConstRow result, const storage::Note* note);
+  void SetResult(int64_t id, ConstRow result, const storage::Note* note, Stamp stamp = {});
   // Returns whether it had one.
   bool ClearResult(int64_t id);
 
@@ -52,6 +61,7 @@ class CandidateBatch {
   Proposal proposal_;
   Matrix results_;
   std::vector<uint8_t> told_;
+  std::vector<Stamp> stamps_;
   int told_count_ = 0;
   absl::flat_hash_map<int64_t, storage::Note> notes_;
 };

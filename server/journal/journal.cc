@@ -33,15 +33,20 @@ absl::StatusOr<CandidateBatch> ParseBatch(const Problem& problem, const Record& 
       record.values().size() != sizeof(double) * width * record.rows_size()) {
     return LacksCandidate(stored.position);
   }
+  const auto checks = static_cast<int>(problem.criteria.checks().size());
+  if (record.cutoffs().size() != sizeof(double) * checks * record.rows_size())
+    return LacksCandidate(stored.position);
   Proposal proposal{.batch = record.batch(),
                     .generation = record.generation(),
                     .first_id = stored.position,
                     .values = Matrix(record.rows_size(), width),
-                    .rows = {record.rows().begin(), record.rows().end()}};
+                    .rows = {record.rows().begin(), record.rows().end()},
+                    .cutoffs = Matrix(record.rows_size(), checks)};
   if (record.has_absorbed()) {
     proposal.absorbed.emplace(record.absorbed().ids().begin(), record.absorbed().ids().end());
   }
   proposal.failure_run = record.failure_run();
+  Unpack(record.cutoffs(), proposal.cutoffs.cells());
   Unpack(record.values(), proposal.values.cells());
   if (!problem.space.CanRead(proposal.values)) {
     return Journal::Damaged(
@@ -57,13 +62,19 @@ absl::Status AddResults(int64_t position, const storage::Results& group, Candida
         absl::StrCat("have a result of the wrong width for candidate ", position));
   }
   Unpack(group.values(), results.cells());
+  const bool stamped =
+      group.end_times_size() == group.ids_size() && group.seconds_size() == group.ids_size();
+  uint64_t micros = 0;
   for (int i = 0; i < group.ids_size(); ++i) {
     const int64_t id = group.ids(i);
     if (!batch.Contains(id) || batch.HasResult(id)) {
       return Journal::Damaged(absl::StrCat("have a stray result for candidate ", id));
     }
     const auto note = group.notes().find(id);
-    batch.SetResult(id, results[i], note == group.notes().end() ? nullptr : &note->second);
+    batch.SetResult(
+        id, results[i], note == group.notes().end() ? nullptr : &note->second,
+        stamped ? Stamp{static_cast<int64_t>(micros += group.end_times(i)), group.seconds(i)}
+                : Stamp());
   }
   return absl::OkStatus();
 }
@@ -99,6 +110,7 @@ void Journal::PutCandidates(const Proposal& proposal) {
                                                   proposal.absorbed->end());
   }
   record.set_failure_run(proposal.failure_run);
+  AppendPacked(proposal.cutoffs.cells(), *record.mutable_cutoffs());
   std::string data = record.SerializeAsString();
   AppendBytesField(storage::Candidates::kValuesFieldNumber, proposal.values.cells(), data);
   RequireSync();
@@ -108,8 +120,14 @@ void Journal::PutCandidates(const Proposal& proposal) {
 void Journal::PutResults(const CandidateBatch& batch, std::span<const int64_t> ids) {
   storage::Results record;
   record.mutable_ids()->Add(ids.begin(), ids.end());
+  record.mutable_end_times()->Reserve(record.ids_size());
+  record.mutable_seconds()->Reserve(record.ids_size());
+  uint64_t micros = 0;
   for (const int64_t id : ids) {
     const EvaluationView evaluation = batch.View(id);
+    const auto end = static_cast<uint64_t>(evaluation.stamp.end_micros);
+    record.add_end_times(static_cast<int64_t>(end - std::exchange(micros, end)));
+    record.add_seconds(evaluation.stamp.seconds);
     AppendPacked(evaluation.result, *record.mutable_values());
     if (evaluation.note != nullptr) (*record.mutable_notes())[id] = *evaluation.note;
   }

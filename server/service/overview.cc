@@ -46,6 +46,13 @@ v1::GetOverviewResponse::Point PointOf(const Problem& problem, const EvaluationV
   return point;
 }
 
+// Under noise it stands at its means.
+v1::GetOverviewResponse::Point PointOfAnswer(const Session& session, EvaluationView evaluation) {
+  if (const Estimate* estimate = session.EstimateOf(evaluation.id))
+    evaluation.result = estimate->means;
+  return PointOf(session.problem(), evaluation);
+}
+
 absl::Status AddGenerations(const Session& session, v1::GetOverviewResponse& response) {
   for (const int64_t generation : SpreadOver(session.head().generations(), kOverviewGenerations)) {
     ASSIGN_OR_RETURN(auto stored, session.journal().Read<v1::GenerationStats>(
@@ -71,13 +78,14 @@ absl::Status AddSample(const Session& session, v1::GetOverviewResponse& response
     const int64_t size = batch->proposal().size();
     for (int64_t i = 0; i < std::min(size, kSamplePoints / places); ++i) {
       const int64_t id = batch->first_id() + (place + 1 - batch->first_id() + i) % size;
-      if (batch->HasResult(id) && !IsFailure(batch->View(id).result)) {
-        points[id] = PointOf(problem, batch->View(id));
-      }
+      if (!batch->HasResult(id)) continue;
+      const EvaluationView evaluation = batch->View(id);
+      if (!IsFailure(evaluation.result) && problem.criteria.StoppedAt(evaluation.result) == 0)
+        points[id] = PointOf(problem, evaluation);
     }
   }
   if (const auto& best = session.best(); best && session.front() == nullptr) {
-    points[best->id()] = PointOf(problem, ViewOf(*best));
+    points[best->id()] = PointOfAnswer(session, ViewOf(*best));
   }
   for (auto& [id, point] : points) *response.add_sample() = std::move(point);
   return absl::OkStatus();
@@ -94,7 +102,7 @@ absl::Status AddFront(const Session& session, v1::GetOverviewResponse& response)
   BatchReader batches(session.journal(), session.problem());
   for (const auto& [id, point] : points) {
     ASSIGN_OR_RETURN(const CandidateBatch* batch, batches.BatchOf(id));
-    *point = PointOf(session.problem(), batch->View(id));
+    *point = PointOfAnswer(session, batch->View(id));
   }
   return absl::OkStatus();
 }

@@ -71,15 +71,16 @@ absl::Status ReportFront(Session& session, const std::string& token, int64_t roo
   if (!position || *position > std::ssize(ids)) return BadPageToken();
 
   room = std::min({room, std::ssize(ids) - *position,
-                   CandidatesThatFit(problem.space, /*packed=*/false, kFullPageBytes)});
+                   CandidatesThatFit(problem, /*packed=*/false, kFullPageBytes)});
   ASSIGN_OR_RETURN(const std::vector<storage::Evaluation> evaluations,
                    ReadEvaluations(session, std::span(ids).subspan(*position, room)));
   int64_t bytes = 0;
   for (const storage::Evaluation& evaluation : evaluations) {
     v1::Evaluation& point = *response.add_front();
-    WriteEvaluation(problem, ViewOf(evaluation), point);
+    const Estimate* estimate = session.EstimateOf(evaluation.id());
+    WriteEvaluation(problem, ViewOf(evaluation), point, estimate);
     bytes += EncodedSize(point);
-    bytes += AppendEvaluation(problem, ViewOf(evaluation), *response.mutable_packed());
+    bytes += AppendEvaluation(problem, ViewOf(evaluation), *response.mutable_packed(), estimate);
     ++*position;
     // The last point may be the largest, and is in the reply twice.
     if (bytes >= kFullPageBytes - int64_t{8} * limits::kColumns) break;
@@ -122,7 +123,8 @@ absl::Status ReportResult(Session& session, const v1::GetResultRequest& request,
   if (session.front() != nullptr) return ReportFront(session, request.page_token(), room, response);
   if (!request.page_token().empty()) return BadPageToken();
   if (const auto& best = session.best()) {
-    AppendEvaluation(session.problem(), ViewOf(*best), *response.mutable_packed());
+    AppendEvaluation(session.problem(), ViewOf(*best), *response.mutable_packed(),
+                     session.EstimateOf(best->id()));
   }
   return absl::OkStatus();
 }
@@ -132,6 +134,8 @@ absl::Status ReportEvaluations(const Session& session, const v1::ListEvaluations
   ASSIGN_OR_RETURN(int64_t room, PageSize(request.page_size(), 1000));
   const std::optional<int64_t> start = PositionIn(request.page_token(), session.origin().uid());
   if (!start) return BadPageToken();
+  if (request.packed() && request.metadata())
+    return absl::InvalidArgumentError("metadata cannot go with packed");
 
   const Problem& problem = session.problem();
   BatchReader batches(session.journal(), problem);
@@ -148,6 +152,7 @@ absl::Status ReportEvaluations(const Session& session, const v1::ListEvaluations
     } else {
       v1::Evaluation& evaluation = *response.add_evaluations();
       WriteEvaluation(problem, batch->View(id), evaluation);
+      if (request.metadata()) WriteCircumstances(batch->View(id), evaluation);
       bytes += EncodedSize(evaluation);
     }
   }
@@ -166,7 +171,7 @@ absl::Status ReportPopulation(Session& session, const v1::GetPopulationRequest& 
   RETURN_IF_ERROR(session.pacing().LoadSearch());
   const std::span<const int64_t> ids = session.pacing().member_ids();
   response.set_generation(std::max<int64_t>(0, session.head().generations() - 1));
-  room = std::min(room, CandidatesThatFit(session.problem().space, false, kFullPageBytes));
+  room = std::min(room, CandidatesThatFit(session.problem(), false, kFullPageBytes));
   std::vector<int> page;
   int64_t next = *start;
   for (; next < std::ssize(ids) && std::ssize(page) < room; ++next) {

@@ -26,7 +26,7 @@ class AsynchronousPacing : public Pacing {
       const CandidateBatch* batch = ledger_.open().Find(id);
       if (batch == nullptr || !batch->HasResult(id)) return Journal::Damaged("lack a failure");
     }
-    return LoadsSearchAtOnce(data_.origin.spec()) ? LoadSearch() : absl::OkStatus();
+    return absl::OkStatus();
   }
 
   void NoteResults(std::span<const int64_t> ids) override {
@@ -48,6 +48,8 @@ class AsynchronousPacing : public Pacing {
     return &*shown_front_;
   }
 
+  Ids UnabsorbedResults() const override { return queue_; }
+
   int64_t population_version() const override {
     return data_.head().evaluations() - std::ssize(queue_);
   }
@@ -68,7 +70,7 @@ class AsynchronousPacing : public Pacing {
   std::optional<Standing> StandingToJudge() const override {
     Standing judged = standing();
     // A target does not wait for a proposal.
-    if (!queue_.empty() && ledger_.best()) {
+    if (!queue_.empty() && ledger_.best() && !data_.origin.spec().has_remeasure()) {
       judged.best = data_.problem.criteria.Judge(ViewOf(*ledger_.best()).result);
     }
     return judged;
@@ -164,7 +166,7 @@ class AsynchronousPacing : public Pacing {
     Ids known;
     if (proposal.size() > 0) {
       data_.journal.Put(RecordKind::kOpenBatch, proposal.first_id, storage::OpenBatch());
-      known = ledger_.Open(proposal, search().known_results());
+      known = ledger_.Open(proposal, search().known_starts());
     }
     // The tries that found nothing have changed the search, and no record would repeat them.
     // A slow proposal should not be repeated.

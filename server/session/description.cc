@@ -65,7 +65,8 @@ void Describe(const Session& session, v1::SessionView view, v1::Session& out) {
   if (const Archive* front = session.front()) {
     DescribeFront(session.problem().criteria, *front, *out.mutable_front());
   } else if (session.best()) {
-    WriteEvaluation(session.problem(), ViewOf(*session.best()), *out.mutable_best());
+    WriteEvaluation(session.problem(), ViewOf(*session.best()), *out.mutable_best(),
+                    session.EstimateOf(session.best()->id()));
   }
   *out.mutable_run_time() = ToProto(session.timekeeper().run_time());
   out.set_candidates_out(session.leases().candidates_out());

@@ -43,6 +43,7 @@ absl::Status Leases::Load(const OpenBatches& open, absl::Time now) {
          .start = now,
          .deadline = record.has_deadline() ? FromTimestamp(record.deadline()) : now + length,
          .excused = true,
+         .restored = true,
          .deadline_stored = record.has_deadline()});
     next_position_ = position + 1;
   }
@@ -152,12 +153,16 @@ void Leases::Release(const std::string& id) {
   Remember(id);
 }
 
-void Leases::Settle(int64_t candidate, absl::Time now) {
+double Leases::Settle(int64_t candidate, absl::Time now) {
   Slot& slot = *FindSlot(candidate);
   slot.settled = true;
   --unsettled_;
-  if (slot.holder == nullptr) return;
+  if (slot.holder == nullptr) return NAN;
   --candidates_out_;
+  const double seconds = slot.holder->restored || slot.backup != nullptr
+                             ? NAN
+                             : absl::ToDoubleSeconds(now - slot.holder->start) /
+                                   static_cast<double>(slot.holder->rounds());
   for (Lease* lease : {std::exchange(slot.holder, nullptr), std::exchange(slot.backup, nullptr)}) {
     if (lease == nullptr) continue;
     SetUnanswered(*lease, lease->unanswered - 1);
@@ -165,6 +170,7 @@ void Leases::Settle(int64_t candidate, absl::Time now) {
     answered_.push_back(lease->id);
     if (!lease->backup && !lease->excused) times_.Add((now - lease->start) / lease->rounds());
   }
+  return seconds;
 }
 
 void Leases::Reopen(int64_t candidate) {

@@ -27,6 +27,7 @@ struct Lease {
   bool backup = false;
   // Its worker has not been heard of since a restart, so its expiry may be the server's fault.
   bool excused = false;
+  bool restored = false;  // Its start is that of the loading.
   bool deadline_stored = false;
 
   int64_t rounds() const { return (std::ssize(candidates) + jobs - 1) / jobs; }
@@ -68,8 +69,9 @@ class Leases {
   bool IsOver(const std::string& id) const { return over_.contains(id); }
   const std::deque<std::string>& over() const { return over_in_order_; }
 
-  // Takes a candidate that now has a result out of circulation.
-  void Settle(int64_t candidate, absl::Time now);
+  // Takes a candidate that now has a result out of circulation. Returns its share of the seconds
+  // since its lease began; NaN if that is not known.
+  double Settle(int64_t candidate, absl::Time now);
   // Makes a settled candidate ready again, with all its attempts.
   void Reopen(int64_t candidate);
   // Ends the leases that are due.

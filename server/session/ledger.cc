@@ -48,15 +48,19 @@ int64_t Ledger::last_id_in_budget() const {
   return head.stop().has_evaluations() ? head.known() + head.stop().evaluations() : kLastPosition;
 }
 
-Ids Ledger::Open(const Proposal& proposal, const Matrix& known) {
+Ids Ledger::Open(const Proposal& proposal, std::span<const int> known) {
   leases_.Open(open_.Add(CandidateBatch(proposal, data_.problem.criteria.width())));
   unwritten_.push_back(proposal.first_id);
   Ids ids;
-  if (known.rows() == 0) return ids;
-  data_.EditHead().set_known(known.rows());
+  if (known.empty()) return ids;
+  data_.EditHead().set_known(std::ssize(known));
   const absl::Time now = data_.Now();
-  for (int64_t row = 0; row < known.rows(); ++row) {
-    TakeResult(ids.emplace_back(row + 1), known[row], nullptr, now);
+  for (const int start : known) {
+    storage::Note note;
+    const ConstRow metrics = data_.problem.start_metrics[start];
+    note.mutable_metrics()->Add(metrics.begin(), metrics.end());
+    TakeResult(ids.emplace_back(std::ssize(ids) + 1), data_.problem.start_results[start],
+               metrics.empty() ? nullptr : &note, now);
   }
   StoreResults(ids);
   return ids;
@@ -117,7 +121,7 @@ absl::StatusOr<Ids> Ledger::Tell(const ToldResults& told, v1::TellResponse& resp
       response.set_outcomes(i, OutcomeOfRepeat(*batch, id, told.values[i]));
       continue;
     }
-    TakeResult(id, told.values[i], told.NoteAt(i), now);
+    TakeResult(id, told.values[i], told.NoteAt(i), now, told.seconds[i]);
     accepted.push_back(id);
     response.set_outcomes(i, v1::OUTCOME_ACCEPTED);
   }
@@ -183,10 +187,15 @@ void Ledger::TakeBackAll() {
   head.clear_last_accepted_id();
 }
 
-void Ledger::TakeResult(int64_t id, ConstRow result, const storage::Note* note, absl::Time now) {
-  open_.Of(id).SetResult(id, result, note);
-  leases_.Settle(id, now);
+void Ledger::TakeResult(int64_t id, ConstRow result, const storage::Note* note, absl::Time now,
+                        double seconds) {
+  const double leased = leases_.Settle(id, now);
   storage::Head& head = data_.EditHead();
+  const Stamp stamp{absl::ToUnixMicros(now),
+                    static_cast<float>(std::isnan(seconds) ? leased : seconds)};
+  open_.Of(id).SetResult(id, result, note, id <= head.known() ? Stamp() : stamp);
+  if (note != nullptr && !note->json_metadata().empty())
+    data_.NeedFeatures({"genepool.storage.Note.json_metadata"});
   if (id <= head.known()) return;
   head.set_evaluations(head.evaluations() + 1);
   if (IsFailure(result)) head.set_failed(head.failed() + 1);
@@ -224,7 +233,9 @@ void Ledger::UpdateBest(std::span<const int64_t> ids) {
   const int64_t former_id = best_ ? best_->id() : 0;
   int64_t best_id = former_id;
   for (const int64_t id : ids) {
-    const Score score = data_.problem.criteria.Judge(View(id).result);
+    const ConstRow result = View(id).result;
+    if (data_.problem.criteria.StoppedAt(result) > 0) continue;
+    const Score score = data_.problem.criteria.Judge(result);
     if (score < best_score || (score == best_score && id < best_id)) {
       best_score = score;
       best_id = id;

@@ -40,8 +40,8 @@ class Ledger {
   bool budget_spent() const;
   int64_t last_id_in_budget() const;
 
-  // `known` has the results of its first candidates.
-  Ids Open(const Proposal& proposal, const Matrix& known);
+  // `known` has the start point of each of its first candidates that brings a result.
+  Ids Open(const Proposal& proposal, std::span<const int> known);
   // `longer` is an open batch with more candidates at its end.
   void Extend(const Proposal& longer);
   // It must have every result.
@@ -65,7 +65,8 @@ class Ledger {
  private:
   bool IsLate(int64_t id) const;
   absl::Status JudgeLateResults(const ToldResults& told, v1::TellResponse& response) const;
-  void TakeResult(int64_t id, ConstRow result, const storage::Note* note, absl::Time now);
+  void TakeResult(int64_t id, ConstRow result, const storage::Note* note, absl::Time now,
+                  double seconds = NAN);
   void StoreResults(std::span<const int64_t> ids);
   void KeepLatestFailures(std::span<const int64_t> ids);
   void UpdateBest(std::span<const int64_t> ids);

@@ -30,6 +30,15 @@ class LockstepPacing : public Pacing {
     return front_ ? &front_->Shown(search_.get(), batch()) : nullptr;
   }
 
+  Ids UnabsorbedResults() const override {
+    Ids ids;
+    if (batch() == nullptr) return ids;
+    for (int64_t id = batch()->first_id(); id <= batch()->last_id(); ++id) {
+      if (batch()->HasResult(id)) ids.push_back(id);
+    }
+    return ids;
+  }
+
   int64_t population_version() const override { return data_.head().batches(); }
 
   int batch_size() const override { return batch() != nullptr ? batch()->proposal().size() : 0; }
@@ -190,7 +199,7 @@ class LockstepPacing : public Pacing {
       changes_.Add(*change, proposal.batch, change->request_id());
       ledger_.Extend(proposal);
     } else {
-      NoteResults(ledger_.Open(proposal, search().known_results()));
+      NoteResults(ledger_.Open(proposal, search().known_starts()));
     }
     Offer();
   }
@@ -216,12 +225,9 @@ class LockstepPacing : public Pacing {
   }
 
   Ids FailuresOfBatch() const {
-    Ids failures;
-    const CandidateBatch* open = batch();
-    if (open == nullptr || data_.head().failed() == 0) return failures;
-    for (int64_t id = open->first_id(); id <= open->last_id(); ++id) {
-      if (open->HasResult(id) && ledger_.Failed(id)) failures.push_back(id);
-    }
+    if (data_.head().failed() == 0) return {};
+    Ids failures = UnabsorbedResults();
+    std::erase_if(failures, [&](int64_t id) { return !ledger_.Failed(id); });
     return failures;
   }
 

@@ -10,17 +10,21 @@
 namespace genepool {
 
 // How many candidates fit in `bytes`; one at least.
-int64_t CandidatesThatFit(const Space& space, bool packed, int64_t bytes);
+int64_t CandidatesThatFit(const Problem& problem, bool packed, int64_t bytes);
 
 // With up to `most` of its candidates that are still open.
-void WriteLease(const Space& space, const OpenBatches& open, const Lease& lease, int64_t most,
+void WriteLease(const Problem& problem, const OpenBatches& open, const Lease& lease, int64_t most,
                 bool packed, v1::AskResponse& response);
 
-void WriteEvaluation(const Problem& problem, const EvaluationView& evaluation, v1::Evaluation& out);
+// `estimate` is null unless it is part of a noisy session's answer.
+void WriteEvaluation(const Problem& problem, const EvaluationView& evaluation, v1::Evaluation& out,
+                     const Estimate* estimate = nullptr);
+// Adds when it ended, how long it took and its worker.
+void WriteCircumstances(const EvaluationView& evaluation, v1::Evaluation& out);
 
 // Adds a row. Returns the bytes that it takes.
 int64_t AppendEvaluation(const Problem& problem, const EvaluationView& evaluation,
-                         v1::PackedEvaluations& out);
+                         v1::PackedEvaluations& out, const Estimate* estimate = nullptr);
 
 // The evaluation must be a failure.
 std::string FailureMessage(const Criteria& criteria, const EvaluationView& evaluation);

@@ -11,9 +11,9 @@ std::unique_ptr<Pacing> Pacing::For(SessionData& data, Ledger& ledger) {
                                                                                            ledger);
 }
 
-// Only the search has an asynchronous front.
+// Only the search has an asynchronous front, or a belief.
 bool Pacing::LoadsSearchAtOnce(const v1::Spec& spec) {
-  return spec.asynchronous() && spec.objectives_size() > 1;
+  return (spec.asynchronous() && spec.objectives_size() > 1) || spec.has_remeasure();
 }
 
 absl::Status Pacing::LoadSearch() {
@@ -43,7 +43,7 @@ absl::Status Pacing::Recover() {
 
 bool Pacing::StartProposal(std::function<void()> propose) {
   // The first batch needs no model, and a new session shows the results that came with it.
-  if (search_->batches() == 0 || !search_->algorithm().proposes_slowly()) {
+  if (search_->batches() == 0 || !search_->proposes_slowly()) {
     const absl::Time start = data_.Now();
     propose();
     NoteProposal(data_.Now() - start, /*slow=*/false);
@@ -59,6 +59,7 @@ void Pacing::StartSlowProposal(std::function<void()> propose) {
   slow_ = std::make_shared<SlowProposal>();
   slow_->standing = search_->standing();
   slow_->member_ids = search_->algorithm().population().ids;
+  if (search_->beliefs() != nullptr) slow_->beliefs = *search_->beliefs();
   slow_->propose = std::move(propose);
   task_taken_ = false;
 }

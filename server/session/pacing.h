@@ -22,7 +22,7 @@ namespace genepool {
 class Pacing {
  public:
   static std::unique_ptr<Pacing> For(SessionData& data, Ledger& ledger);
-  // Whether Load has to recover the search.
+  // Whether reading the session needs its search.
   static bool LoadsSearchAtOnce(const v1::Spec& spec);
 
   Pacing(const Pacing&) = delete;
@@ -40,6 +40,9 @@ class Pacing {
   virtual bool absorbs_after_the_end() const { return false; }
   // The best front with every result so far; null with one objective.
   virtual const Archive* front() const = 0;
+  // Of a noisy search, which must be loaded, and the results that it has yet to take, in order.
+  const Beliefs& beliefs() const { return slow_ ? *slow_->beliefs : *search_->beliefs(); }
+  virtual Ids UnabsorbedResults() const = 0;
   // Changes whenever the population may have.
   virtual int64_t population_version() const = 0;
   // How many workers the open batch can fill; 0 if that is no limit.
@@ -110,6 +113,7 @@ class Pacing {
     // What the session may ask of the search meanwhile.
     Standing standing;
     Ids member_ids;
+    std::optional<Beliefs> beliefs;
 
     std::function<void()> propose;
     absl::Duration time;

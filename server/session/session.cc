@@ -19,7 +19,9 @@ Session::Session(Journal journal, SessionSetup setup, SessionRecords records, co
     : data_(std::move(journal), std::move(setup), std::move(records), checks),
       timekeeper_(data_),
       ledger_(data_),
-      pacing_(Pacing::For(data_, ledger_)) {}
+      pacing_(Pacing::For(data_, ledger_)) {
+  if (origin().spec().has_remeasure()) noisy_answer_.emplace(data_, ledger_, *pacing_);
+}
 
 absl::StatusOr<std::unique_ptr<Session>> Session::Create(Journal journal, SessionSetup setup,
                                                          storage::Origin origin,
@@ -36,6 +38,11 @@ absl::StatusOr<std::unique_ptr<Session>> Session::Create(Journal journal, Sessio
   session->data_.journal.Put(RecordKind::kOrigin, 0, session->origin());
   session->SetRules(session->origin().spec().stop(), session->origin().spec().workers());
   session->SetState(v1::STATE_RUNNING);
+  if (const int count = session->problem().starts_left_out; count > 0) {
+    session->data_.EditHead().add_warnings(
+        absl::StrCat("known results that break a rule are kept out of the search: ", count,
+                     " of the start points"));
+  }
   RETURN_IF_ERROR(session->pacing_->LoadSearch());
   session->data_.EditHead().set_resizable(session->pacing_->resizable());
   RETURN_IF_ERROR(session->StartSearching());
@@ -51,6 +58,8 @@ absl::StatusOr<std::unique_ptr<Session>> Session::Load(Journal journal, SessionS
       new Session(std::move(journal), std::move(setup), std::move(records), Checks(status)));
   if (!status.ok()) return Journal::Damaged("hold a spec that is not valid");
   RETURN_IF_ERROR(session->pacing_->Load());
+  if (Pacing::LoadsSearchAtOnce(session->origin().spec()))
+    RETURN_IF_ERROR(session->pacing_->LoadSearch());
   return session;
 }
 
@@ -86,13 +95,13 @@ absl::StatusOr<bool> Session::Ask(const v1::AskRequest& request, int64_t reply_b
   response.set_state(head().state());
   if (!request.request_id().empty() && leases().IsOver(request.request_id())) return true;
 
-  const int64_t most = CandidatesThatFit(problem().space, request.packed(), reply_bytes);
+  const int64_t most = CandidatesThatFit(problem(), request.packed(), reply_bytes);
   const Lease* lease = ledger_.leases().Renew(request.request_id(), data_.Now());
   if (lease == nullptr && head().state() == v1::STATE_RUNNING) lease = Grant(request, most);
   response.set_state(head().state());
   response.set_advice(AdviceFor(request, lease, most));
   if (lease == nullptr) return ended();
-  WriteLease(problem().space, ledger_.open(), *lease, most, request.packed(), response);
+  WriteLease(problem(), ledger_.open(), *lease, most, request.packed(), response);
   return true;
 }
 

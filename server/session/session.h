@@ -7,6 +7,7 @@
 #include "absl/status/statusor.h"
 #include "genepool/v1/optimizer.pb.h"
 #include "server/session/ledger.h"
+#include "server/session/noisy_answer.h"
 #include "server/session/pacing.h"
 #include "server/session/timekeeper.h"
 
@@ -62,8 +63,14 @@ class Session {
   bool candidates_coming() const {
     return head().state() == v1::STATE_RUNNING && pacing_->proposing();
   }
-  const std::optional<storage::Evaluation>& best() const { return ledger_.best(); }
-  const Archive* front() const { return pacing_->front(); }
+  const std::optional<storage::Evaluation>& best() const {
+    return noisy_answer_ ? noisy_answer_->best() : ledger_.best();
+  }
+  const Archive* front() const { return noisy_answer_ ? noisy_answer_->front() : pacing_->front(); }
+  // Null unless evaluation `id` is part of a noisy session's answer.
+  const Estimate* EstimateOf(int64_t id) const {
+    return noisy_answer_ ? noisy_answer_->EstimateOf(id) : nullptr;
+  }
   // The front that is being read page by page, which the search may have left behind.
   Ids& paged_front() { return paged_front_; }
   const Leases& leases() const { return ledger_.leases(); }
@@ -94,6 +101,7 @@ class Session {
   Timekeeper timekeeper_;
   Ledger ledger_;
   std::unique_ptr<Pacing> pacing_;
+  mutable std::optional<NoisyAnswer> noisy_answer_;
   bool searching_ = false;
   absl::Time next_backup_ = absl::InfiniteFuture();  // Set while an ask waits for one.
   int64_t idle_workers_ = 0;

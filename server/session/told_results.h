@@ -15,6 +15,7 @@ struct ToldResults {
   std::vector<int64_t> ids;
   Matrix values;
   absl::flat_hash_map<size_t, storage::Note> notes;  // By index in `ids`.
+  std::vector<double> seconds;                       // NaN where the worker does not say.
 
   const storage::Note* NoteAt(size_t index) const;
 };

@@ -11,8 +11,10 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/status_macros.h"
+#include "format/canonical_json.h"
 #include "format/suggestion.h"
 #include "server/spec/field_writer.h"
+#include "server/spec/node_json.h"
 #include "server/spec/scalars.h"
 
 namespace genepool {
@@ -91,8 +93,8 @@ const std::string* SoleBareKey(const Node& node) {
 
 class MessageReader {
  public:
-  MessageReader(SourceMap& source_map, const VariableKindLookup& variable_kind)
-      : source_map_(source_map), variable_kind_(variable_kind) {}
+  MessageReader(SourceMap& source_map, const VariableLookup& find_variable)
+      : source_map_(source_map), find_variable_(find_variable) {}
 
   absl::Status ReadFields(const Node& node, const Location& location, Message& message) {
     if (node.is_nothing()) return absl::OkStatus();
@@ -100,6 +102,12 @@ class MessageReader {
     const Descriptor& type = *message.GetDescriptor();
     // By the field's oneof if it has one, else by the field.
     absl::flat_hash_map<const void*, const Node::Entry*> given;
+    // It decides how the choices before it are read.
+    if (auto* categorical = google::protobuf::DynamicCastToGenerated<v1::Categorical>(&message)) {
+      const auto json = std::ranges::find(node.entries, "json", &Node::Entry::key);
+      categorical->set_json(json != node.entries.end() &&
+                            ReadBoolean(json->value->text).value_or(false));
+    }
     for (const Node::Entry& entry : node.entries) {
       const FieldDescriptor* field = FindField(type, entry.key);
       if (field == nullptr) {
@@ -195,6 +203,11 @@ class MessageReader {
       return value != nullptr ? ReadValue(node, location, *value)
                               : ReadFields(node, location, child);
     }
+    auto* categorical = google::protobuf::DynamicCastToGenerated<v1::Categorical>(&message);
+    if (categorical != nullptr && field.is_repeated()) {
+      if (categorical->json()) return ReadJson(node, location, *categorical->add_choices());
+      if (!node.is_scalar()) return Refuse(node, location, "needs a single value, or json: true");
+    }
     const std::string* text = node.is_scalar() ? &node.text : nullptr;
     if (text == nullptr && field.enum_type() != nullptr) text = SoleBareKey(node);
     if (text == nullptr) return Refuse(node, location, "needs a single value");
@@ -202,21 +215,32 @@ class MessageReader {
   }
 
   absl::Status ReadValue(const Node& node, const Location& location, v1::Value& value) {
-    const auto kind = variable_kind_ ? variable_kind_(location.key) : v1::Variable::KIND_NOT_SET;
-    if (node.kind != Node::Kind::kList) return ReadScalarValue(node, location, kind, value);
+    const v1::Variable* found = find_variable_ ? find_variable_(location.key) : nullptr;
+    const v1::Variable& variable = found != nullptr ? *found : v1::Variable::default_instance();
+    if (node.kind != Node::Kind::kList || (variable.categorical().json() && !variable.has_size()))
+      return ReadElement(node, location, variable, value);
     v1::ValueList& list = *value.mutable_list();
     for (size_t i = 0; i < node.items.size(); ++i) {
       const Node& item = *node.items[i];
       RETURN_IF_ERROR(
-          ReadScalarValue(item, EnterItem(location, i, item), kind, *list.add_values()));
+          ReadElement(item, EnterItem(location, i, item), variable, *list.add_values()));
     }
     return absl::OkStatus();
   }
 
-  absl::Status ReadScalarValue(const Node& node, const Location& location,
-                               v1::Variable::KindCase kind, v1::Value& value) const {
+  absl::Status ReadJson(const Node& node, const Location& location, std::string& json) const {
+    absl::StatusOr<std::string> read = NodeJson(node);
+    if (!read.ok()) return Refuse(node, location, read.status().message());
+    // So that a spec which is spelled otherwise is still the same.
+    json = CanonicalJson(*read).value_or(*read);
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadElement(const Node& node, const Location& location, const v1::Variable& variable,
+                           v1::Value& value) const {
+    if (variable.categorical().json()) return ReadJson(node, location, *value.mutable_choice());
     if (!node.is_scalar()) return Refuse(node, location, "needs a single value");
-    return Explain(WriteValue(node, kind, value), node.text, location);
+    return Explain(WriteValue(node, variable.kind_case(), value), node.text, location);
   }
 
   Location EnterItem(const Location& list, size_t index, const Node& item) {
@@ -244,15 +268,15 @@ class MessageReader {
   }
 
   SourceMap& source_map_;
-  const VariableKindLookup& variable_kind_;
+  const VariableLookup& find_variable_;
 };
 
 }  // namespace
 
 absl::Status ReadMessage(const Node& root, Message& message, SourceMap& source_map,
-                         const VariableKindLookup& variable_kind) {
+                         const VariableLookup& find_variable) {
   source_map.lines[""] = root.line;
-  return MessageReader(source_map, variable_kind).ReadFields(root, {.line = root.line}, message);
+  return MessageReader(source_map, find_variable).ReadFields(root, {.line = root.line}, message);
 }
 
 }  // namespace genepool

@@ -9,13 +9,13 @@
 
 namespace genepool {
 
-// The kind of the variable with a given name, or KIND_NOT_SET. It decides how a v1::Value under
-// that key is read; without one, the value's spelling decides.
-using VariableKindLookup = std::function<v1::Variable::KindCase(absl::string_view name)>;
+// The variable with a given name, or null. Its kind decides how a v1::Value under that key is read;
+// without one, the value's spelling decides.
+using VariableLookup = std::function<const v1::Variable*(absl::string_view name)>;
 
 // Fills a message of any type from a document, field by field in the document's order, and adds
 // the fields' lines to `source_map`. Errors are INVALID_ARGUMENT and name the line and the field.
 absl::Status ReadMessage(const Node& root, google::protobuf::Message& message,
-                         SourceMap& source_map, const VariableKindLookup& variable_kind = nullptr);
+                         SourceMap& source_map, const VariableLookup& find_variable = nullptr);
 
 }  // namespace genepool

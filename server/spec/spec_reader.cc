@@ -24,16 +24,15 @@ Node WithVariablesFirst(Node root) {
   return root;
 }
 
-VariableKindLookup LookUpKindsIn(const v1::Spec& spec) {
-  return [&spec, kinds = absl::flat_hash_map<std::string, v1::Variable::KindCase>()](
+VariableLookup LookUpVariablesIn(const v1::Spec& spec) {
+  return [&spec, variables = absl::flat_hash_map<std::string, const v1::Variable*>()](
              absl::string_view name) mutable {
-    if (kinds.empty()) {
-      for (const v1::Variable& variable : spec.variables()) {
-        kinds.emplace(absl::AsciiStrToLower(variable.name()), variable.kind_case());
-      }
+    if (variables.empty()) {
+      for (const v1::Variable& variable : spec.variables())
+        variables.emplace(absl::AsciiStrToLower(variable.name()), &variable);
     }
-    const auto found = kinds.find(absl::AsciiStrToLower(name));
-    return found == kinds.end() ? v1::Variable::KIND_NOT_SET : found->second;
+    const auto found = variables.find(absl::AsciiStrToLower(name));
+    return found == variables.end() ? nullptr : found->second;
   };
 }
 
@@ -57,7 +56,7 @@ absl::StatusOr<ParsedSpec> ReadSpec(absl::string_view content, absl::string_view
   ParsedSpec parsed;
   parsed.source_map.source = std::string(source);
   RETURN_IF_ERROR(ReadMessage(WithVariablesFirst(*root), parsed.spec, parsed.source_map,
-                              LookUpKindsIn(parsed.spec)));
+                              LookUpVariablesIn(parsed.spec)));
   return parsed;
 }
 
@@ -67,14 +66,14 @@ absl::Status ReadRequest(absl::string_view content, google::protobuf::Message& r
   lines.source = "request.json";
   ASSIGN_OR_RETURN(const NodePtr root, ParseDocument(content, lines.source));
   auto* creation = google::protobuf::DynamicCastToGenerated<v1::CreateSessionRequest>(&request);
-  VariableKindLookup kinds;
+  VariableLookup variables;
   // The spec exists only once its reading has begun.
-  const auto kind_of = [&](absl::string_view name) {
-    if (!kinds) kinds = LookUpKindsIn(creation->spec());
-    return kinds(name);
+  const auto find_variable = [&](absl::string_view name) {
+    if (!variables) variables = LookUpVariablesIn(creation->spec());
+    return variables(name);
   };
   return ReadMessage(WithVariablesFirst(*root), request, lines,
-                     creation != nullptr ? VariableKindLookup(kind_of) : nullptr);
+                     creation != nullptr ? VariableLookup(find_variable) : nullptr);
 }
 
 }  // namespace genepool

@@ -122,9 +122,10 @@ TEST_P(AsynchronousContract, StartPointsComeFirstEvenBeyondTheCount) {
                         1);
   fleet.Fill();
   EXPECT_EQ(fleet.points, (Points{{2}, {3}}));
-  EXPECT_EQ(fleet.search->known_results(), Matrix(1, 1, 7));
+  EXPECT_EQ(fleet.search->known_starts(), std::vector{0});
+  EXPECT_EQ(fleet.search->problem().start_results, Matrix(1, 1, 7));
   EXPECT_EQ(fleet.search->Propose(1).first_id, 3);
-  EXPECT_EQ(fleet.search->known_results().rows(), 0);
+  EXPECT_EQ(fleet.search->known_starts().size(), 0);
 }
 
 TEST_P(AsynchronousContract, ItBeatsRandomSearch) {

@@ -33,7 +33,8 @@ TEST(Starts, WithAKnownResultGoFirstAndEqualOnesCountOnce) {
   const Proposal& proposal = driver.search->Propose();
   ASSERT_EQ(proposal.size(), 4);
   EXPECT_EQ(Copied(proposal.values.cells().first(2)), (Numbers{7, 3}));
-  EXPECT_EQ(Copied(driver.search->known_results().cells()), Numbers{42});
+  EXPECT_EQ(driver.search->known_starts(), std::vector{0});
+  EXPECT_EQ(Copied(driver.search->problem().start_results.cells()), Numbers{42});
 }
 
 TEST(Starts, BeyondThePopulationAreAllTriedAndTheBestStay) {

@@ -1,0 +1,279 @@
+#include "core/noise/beliefs.h"
+
+#include <xxhash.h>
+
+#include <cfloat>
+#include <utility>
+
+#include "core/pareto/dominance.h"
+#include "core/pareto/sorting.h"
+
+namespace genepool {
+namespace {
+
+// The answer is chosen by a cost this many standard errors above the mean.
+constexpr double kCaution = 1;
+// The degrees of freedom that the other points' scatter counts for, beside a point's own.
+constexpr double kBorrowed = 3;
+constexpr int kConfirmations = 3;
+
+uint64_t HashOf(ConstRow values) { return XXH3_64bits(values.data(), values.size_bytes()); }
+
+}  // namespace
+
+Archive FrontOf(const std::vector<Estimate>& estimates, const Archive& measured) {
+  Archive front = measured.Emptied();
+  for (const Estimate& estimate : estimates) front.Add(estimate.id, estimate.means);
+  return front;
+}
+
+Beliefs::Beliefs(const Problem& problem, int front_size)
+    : problem_(&problem),
+      capacity_(CapacityFor(problem.space.columns() + 3 * problem.criteria.measures(), front_size)),
+      values_(0, problem.space.columns()),
+      firsts_(0, problem.criteria.measures()),
+      means_(firsts_),
+      squares_(firsts_) {}
+
+int Beliefs::CapacityFor(int columns, int front_size) {
+  return std::clamp(1'000'000 / columns, 16, std::clamp(2 * front_size, 128, 1000));
+}
+
+void Beliefs::NoteAsked(int row) {
+  Tally& tally = tallies_[row];
+  ++tally.unanswered;
+  if (tally.chosen_at == 0) tally.chosen_at = tally.count;
+}
+
+void Beliefs::Add(int64_t id, ConstRow values, ConstRow result) {
+  const Criteria& criteria = problem_->criteria;
+  const bool complete = !IsFailure(result) && criteria.StoppedAt(result) == 0;
+  result = result.first(criteria.measures());
+  const auto found = rows_.find(HashOf(values));
+  if (found == rows_.end()) {
+    if (!complete) return;
+    if (size() >= capacity_) Thin();
+    rows_[HashOf(values)] = size();
+    tallies_.push_back({.hash = HashOf(values), .first_id = id, .latest_id = id, .count = 1});
+    values_.AddRow(values);
+    firsts_.AddRow(result);
+    const std::vector<double> zeros(result.size());
+    means_.AddRow(zeros);
+    squares_.AddRow(zeros);
+    return;
+  }
+  const int row = found->second;
+  Tally& tally = tallies_[row];
+  tally.unanswered = std::max<int64_t>(0, tally.unanswered - 1);
+  if (IsFailure(result)) ++tally.failures;
+  if (!complete) return;
+  tally.latest_id = id;
+  const auto later = static_cast<double>(tally.count++);
+  for (size_t i = 0; i < result.size(); ++i) {
+    // Welford's update. An infinite value stays.
+    double& mean = means_[row][i];
+    const double gap = result[i] - mean;
+    if (std::isfinite(mean)) mean = std::isfinite(gap) ? mean + gap / later : result[i];
+    if (std::isfinite(gap)) squares_[row][i] += gap * (result[i] - mean);
+  }
+}
+
+double Beliefs::Mean(int row, int measure) const {
+  return (tallies_[row].count > 1 ? means_ : firsts_)[row][measure];
+}
+
+// With the first measurement.
+double Beliefs::OwnSquares(int row, int measure) const {
+  const auto count = static_cast<double>(tallies_[row].count);
+  const double gap = firsts_[row][measure] - Mean(row, measure);
+  const double squares = squares_[row][measure] + gap * gap * (count - 1) / count;
+  return std::isfinite(squares) ? squares : 0;
+}
+
+Beliefs::Noise Beliefs::MeasureNoise() const {
+  const Criteria& criteria = problem_->criteria;
+  const std::vector<double> zeros(criteria.measures());
+  Noise noise{zeros, zeros, zeros};
+  // Early points may be far away, where the noise is another.
+  constexpr size_t kLatest = 12;
+  std::vector<int> rows;
+  for (int row = 0; row < size(); ++row) {
+    if (tallies_[row].count > 1) rows.push_back(row);
+  }
+  std::ranges::sort(rows, {}, [&](int row) { return std::pair(-tallies_[row].latest_id, row); });
+  rows.resize(std::min(rows.size(), kLatest));
+  double weights = 0;
+  for (const int row : rows) {
+    const auto freedom = static_cast<double>(tallies_[row].count - 1);
+    const double weight = std::min(freedom, 8.0) * std::pow(0.9, weights);
+    weights += weight;
+    for (int i = 0; i < criteria.measures(); ++i) {
+      const double variance = OwnSquares(row, i) / freedom;
+      noise.pooled[i] += (variance - noise.pooled[i]) * weight / weights;
+      noise.largest[i] = std::max(noise.largest[i], std::sqrt(variance));
+      const double luck =
+          i < criteria.objectives() ? criteria.Signed(i, means_[row][i] - firsts_[row][i]) : 0;
+      if (std::isfinite(luck)) noise.luck[i] += (luck - noise.luck[i]) * weight / weights;
+    }
+  }
+  return noise;
+}
+
+// A point's own scatter counts for more the more it has been measured, so uneven noise shows.
+double Beliefs::Deviation(int row, int measure, const Noise& noise) const {
+  const auto freedom = static_cast<double>(tallies_[row].count - 1);
+  const double squares = OwnSquares(row, measure);
+  double others = noise.pooled[measure];
+  if (freedom >= 3 && squares > 0) others = std::min(others, 8 * squares / freedom);
+  const double borrowed = kBorrowed / (1 + freedom * freedom / 36);
+  return std::sqrt((squares + borrowed * others) / (freedom + borrowed));
+}
+
+Population Beliefs::Judged(double caution) const {
+  const Criteria& criteria = problem_->criteria;
+  const Noise noise = MeasureNoise();
+  Population judged(0, criteria.objectives());
+  judged.Resize(size());
+  std::vector<double> result(criteria.width());
+  for (int row = 0; row < size(); ++row) {
+    const Tally& tally = tallies_[row];
+    const auto later = static_cast<double>(tally.count - 1 + (caution < 0 ? tally.unanswered : 0));
+    for (int i = 0; i < criteria.measures(); ++i) {
+      result[i] = Mean(row, i);
+      if (i >= criteria.objectives()) continue;
+      double margin = caution * Deviation(row, i, noise) / std::sqrt(std::max(later, 1.0));
+      if (tally.count == 1) {
+        if (caution > 0) margin = 2 * caution * noise.largest[i];
+        margin += std::max(0.0, noise.luck[i]);
+      }
+      if (std::isfinite(margin)) result[i] += criteria.Signed(i, margin);
+    }
+    judged.Judge(row, criteria, result);
+    // Behind all others, but still an answer if there is no other.
+    if (tally.failures > tally.count) judged.scores[row].violation = DBL_MAX;
+  }
+  return judged;
+}
+
+std::vector<int> Beliefs::Leaders(double caution) const {
+  if (size() == 0) return {};
+  const Population judged = Judged(caution);
+  if (problem_->criteria.objectives() == 1) return {judged.Best()};
+  FrontSorter sorter;
+  sorter.Sort(judged.costs, judged.scores);
+  return {sorter.front(0).begin(), sorter.front(0).end()};
+}
+
+// Where the means of two points on a front contradict it, the one that was measured more stays.
+std::vector<int> Beliefs::AnswerRows() const {
+  const Criteria& criteria = problem_->criteria;
+  std::vector<int> rows = Leaders(kCaution);
+  std::ranges::stable_sort(rows, {}, [&](int row) { return -tallies_[row].count; });
+  Matrix kept(0, criteria.objectives());
+  std::vector<double> costs(criteria.objectives());
+  std::vector<int> answer;
+  for (const int row : rows) {
+    for (int i = 0; i < criteria.objectives(); ++i) costs[i] = criteria.Signed(i, Mean(row, i));
+    bool fits = true;
+    for (int64_t i = 0; i < kept.rows() && fits; ++i)
+      fits = !Covers(kept[i], costs) && !Covers(costs, kept[i]);
+    if (!fits) continue;
+    kept.AddRow(costs);
+    answer.push_back(row);
+  }
+  return answer;
+}
+
+Estimate Beliefs::EstimateOf(int row, const Noise& noise) const {
+  const Tally& tally = tallies_[row];
+  Estimate estimate{tally.latest_id, tally.count, std::vector<double>(problem_->criteria.width())};
+  for (int i = 0; i < problem_->criteria.measures(); ++i) {
+    estimate.means[i] = Mean(row, i);
+    if (tally.count == 1) continue;
+    estimate.errors.push_back(Deviation(row, i, noise) /
+                              std::sqrt(static_cast<double>(tally.count - 1)));
+  }
+  return estimate;
+}
+
+std::vector<Estimate> Beliefs::Answer() const {
+  const Noise noise = MeasureNoise();
+  std::vector<Estimate> answer;
+  for (const int row : AnswerRows()) answer.push_back(EstimateOf(row, noise));
+  return answer;
+}
+
+bool Beliefs::Settle() {
+  const Criteria& criteria = problem_->criteria;
+  if (criteria.objectives() > 1 || size() == 0) return false;
+  const int row = Leaders(kCaution)[0];
+  Tally& tally = tallies_[row];
+  if (tally.chosen_at == 0) tally.chosen_at = tally.count;
+  const Estimate estimate = EstimateOf(row, MeasureNoise());
+  Score feared = criteria.Judge(estimate.means);
+  Score hoped = feared;
+  if (!estimate.errors.empty() && std::isfinite(estimate.errors[0])) {
+    feared.cost += estimate.errors[0];
+    hoped.cost -= estimate.errors[0];
+  }
+  assured_ = tally.count - tally.chosen_at >= kConfirmations ? feared : Score();
+  return feared < std::exchange(hoped_, hoped);
+}
+
+// It keeps the better three quarters. A point that was measured again counts at its most hopeful.
+void Beliefs::Thin() {
+  const Population judged = Judged(-1);
+  FrontSorter sorter;
+  sorter.Sort(judged.costs, judged.scores);
+  std::vector<int> kept = Leaders(kCaution);
+  std::ranges::stable_sort(kept, {}, [&](int row) { return tallies_[row].hash; });
+  std::vector<bool> is_kept(size());
+  for (const int row : kept) is_kept[row] = true;
+  for (int rank = 0; rank < sorter.fronts(); ++rank) {
+    const size_t first = kept.size();
+    for (const int row : sorter.front(rank)) {
+      if (!is_kept[row]) kept.push_back(row);
+    }
+    // So that a front which is cut keeps an even share.
+    std::ranges::stable_sort(std::span(kept).subspan(first), {},
+                             [&](int row) { return tallies_[row].hash; });
+  }
+  kept.resize(capacity_ * 3 / 4);
+  std::ranges::sort(kept);
+  rows_.clear();
+  for (int row = 0; row < std::ssize(kept); ++row) {
+    tallies_[row] = tallies_[kept[row]];
+    rows_[tallies_[row].hash] = row;
+    for (Matrix* matrix : {&values_, &firsts_, &means_, &squares_}) {
+      if (kept[row] != row) matrix->SetRow(row, (*matrix)[kept[row]]);
+    }
+  }
+  tallies_.resize(kept.size());
+  for (Matrix* matrix : {&values_, &firsts_, &means_, &squares_}) matrix->Resize(size());
+}
+
+void Beliefs::Persist(Checkpoint& checkpoint) {
+  checkpoint.Field("beliefs.tallies", tallies_);
+  checkpoint.Field("beliefs.values", values_);
+  checkpoint.Field("beliefs.firsts", firsts_);
+  checkpoint.Field("beliefs.means", means_);
+  checkpoint.Field("beliefs.squares", squares_);
+  checkpoint.Field("beliefs.assured", assured_);
+  checkpoint.Field("beliefs.hoped", hoped_);
+  if (!checkpoint.restoring()) return;
+  for (const Matrix* matrix : {&values_, &firsts_, &means_, &squares_})
+    checkpoint.Require(matrix->rows() == size() && !IsFailure(matrix->cells()));
+  checkpoint.Require(checkpoint.ok() && size() <= capacity_ && problem_->space.CanRead(values_));
+  rows_.clear();
+  for (int row = 0; row < size(); ++row) {
+    const Tally& tally = tallies_[row];
+    for (const int64_t counter :
+         {tally.latest_id, tally.count, tally.failures, tally.chosen_at, tally.unanswered}) {
+      checkpoint.Require(counter >= 0 && counter < int64_t{1} << 62);
+    }
+    checkpoint.Require(tally.latest_id > 0 && tally.count > 0);
+    rows_[tally.hash] = row;
+  }
+}
+
+}  // namespace genepool

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "core/checkpoint.h"
+#include "core/pareto/archive.h"
+#include "core/population.h"
+#include "core/problem.h"
+
+namespace genepool {
+
+// What is believed of one point. Means and errors are for each measure, in the user's signs.
+struct Estimate {
+  int64_t id = 0;  // Of its latest measurement.
+  int64_t repeats = 0;
+  std::vector<double> means;   // As wide as a result.
+  std::vector<double> errors;  // Empty for a single measurement.
+};
+
+// The front of the estimates' means, with the reference point of `measured`.
+Archive FrontOf(const std::vector<Estimate>& estimates, const Archive& measured);
+
+// The measurements of a noisy search's most promising points, and what they say.
+//
+// A point gets here by its first result, which is therefore a lucky one. So once it has others,
+// its mean leaves out the first.
+class Beliefs {
+ public:
+  // What is known of one point, beside its rows in the matrices.
+  struct Tally {
+    uint64_t hash = 0;
+    int64_t first_id = 0;
+    int64_t latest_id = 0;
+    int64_t count = 0;
+    int64_t failures = 0;
+    int64_t chosen_at = 0;   // Its count when it was first asked again, or first the answer.
+    int64_t unanswered = 0;  // Of the times that it was asked again.
+  };
+
+  // `problem` must outlive it and its copies.
+  Beliefs(const Problem& problem, int front_size);
+
+  static int CapacityFor(int columns, int front_size);
+
+  void Add(int64_t id, ConstRow values, ConstRow result);
+  // After some results. Returns whether the answer is now clearly better than it was.
+  bool Settle();
+
+  // The point that is believed best, or the front. Empty until a result is complete.
+  std::vector<Estimate> Answer() const;
+  // With one objective: what the answer is at least as good as, by a standard error, once it has
+  // been measured three times since it was chosen. Until then a failure.
+  Score assured() const { return assured_; }
+
+  int size() const { return static_cast<int>(tallies_.size()); }
+  const Tally& tally(int row) const { return tallies_[row]; }
+  ConstRow values(int row) const { return values_[row]; }
+  // The rows that no other beats, by a cost that is `caution` standard errors above the expected.
+  // The error counts the measurements that are out if it is below 0, as for choosing the next.
+  std::vector<int> Leaders(double caution) const;
+  void NoteAsked(int row);
+
+  void Persist(Checkpoint& checkpoint);
+
+ private:
+  // What the repeated points say about all.
+  struct Noise {
+    std::vector<double> pooled;   // Variances, by measure.
+    std::vector<double> largest;  // Deviations.
+    std::vector<double> luck;     // How much worse than a first cost the later ones are.
+  };
+
+  Noise MeasureNoise() const;
+  double Mean(int row, int measure) const;
+  double OwnSquares(int row, int measure) const;
+  double Deviation(int row, int measure, const Noise& noise) const;
+  Population Judged(double caution) const;
+  Estimate EstimateOf(int row, const Noise& noise) const;
+  std::vector<int> AnswerRows() const;
+  void Thin();
+
+  const Problem* problem_;
+  int capacity_;
+  std::vector<Tally> tallies_;
+  Matrix values_;
+  Matrix firsts_;
+  Matrix means_;                             // Of the later measurements.
+  Matrix squares_;                           // Their squared distances from that mean, summed.
+  absl::flat_hash_map<uint64_t, int> rows_;  // By hash.
+  Score assured_;
+  Score hoped_;  // Of the answer at the last Settle: a standard error below its mean.
+};
+
+}  // namespace genepool

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "core/noise/beliefs.h"
+
+namespace genepool {
+
+void ResolveRemeasure(v1::Spec& spec, const Checks& checks);
+
+// Decides when a noisy search measures its favourites again, and which.
+class Remeasurer {
+ public:
+  explicit Remeasurer(const v1::Remeasure& options) : share_(options.share()), by_(options.by()) {}
+
+  // How many points to measure again now, when `spent` have been proposed, in the place of a batch
+  // of `batch`. With `whole` it keeps to that size where it can.
+  int Due(int64_t spent, int batch, bool whole) const;
+  // As `Batch::favourites`.
+  void set_favourites(std::vector<int64_t> ids) { favourites_ = std::move(ids); }
+  // The row of `beliefs` to measure next, which must not be empty.
+  int Next(int64_t spent, Beliefs& beliefs);
+
+  void Persist(Checkpoint& checkpoint);
+
+ private:
+  int Choose(int64_t spent, const Beliefs& beliefs) const;
+
+  const double share_;
+  const int64_t by_;
+  int64_t done_ = 0;
+  std::vector<int64_t> favourites_;
+};
+
+}  // namespace genepool
