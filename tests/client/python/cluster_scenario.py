@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from objectives import picky, serial_history, sphere_spec
+from objectives import picky, serial_history, sphere_spec, train, training_history, training_spec
 
 import genepool
 
@@ -61,6 +61,10 @@ def main():
         session = client.create(sphere_spec())
         session.optimize(fun, executor=executor)
         assert session.evaluations() == expected
+
+        stepped = client.create(training_spec())
+        stepped.optimize(train, named=True, executor=executor)
+        assert stepped.evaluations() == training_history(client)
     print("same history")
 
 

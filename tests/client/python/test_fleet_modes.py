@@ -9,6 +9,8 @@ from harness import wait_for
 from objectives import serial_history, sphere, sphere_spec
 
 import genepool
+from genepool._batch import Chunk
+from genepool._calls.results import Results
 from genepool._evaluation.objective import ChunkResults
 from genepool._evaluation.optimize import _HeldCandidates
 
@@ -63,13 +65,13 @@ def test_of_two_copies_in_one_tell_the_first_counts(client, first_fails):
     session = client.create(sphere_spec())
     batch = session.ask(1)
     held = _HeldCandidates(
-        session._steps, session._run, type("Monitor", (), {"update": int}), False
+        session._steps, session._run, type("Monitor", (), {"update": int}), False, None
     )
     for fails in (first_fails, not first_fails):
-        evaluated = ChunkResults(np.ones((1, 1)), 1.0)
+        evaluated = ChunkResults(Results(np.ones((1, 1)), None), 1.0)
         if fails:
             evaluated.fail(0, ValueError("no"))
-        held.finish((batch.ids, batch.x), evaluated)
+        held.finish(Chunk.of(batch), evaluated)
     held.tell_and_ask(0, None)
     assert session.evaluations()[0].failure == ("ValueError: no" if first_fails else None)
 

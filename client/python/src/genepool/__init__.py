@@ -22,7 +22,7 @@ from genepool._errors import (
 )
 from genepool._evaluation.executors import RayExecutor
 from genepool._overview import Overview, Points
-from genepool._records import Evaluation, Fleet, Generation, Result, Status
+from genepool._records import Estimate, Evaluation, Fleet, Generation, Result, Status
 from genepool._scipy.minimize import minimize
 
 __all__ = [
@@ -31,6 +31,7 @@ __all__ = [
     "Batch",
     "Client",
     "Error",
+    "Estimate",
     "Evaluation",
     "Fleet",
     "Generation",

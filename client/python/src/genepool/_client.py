@@ -17,13 +17,12 @@ from genepool._calls.leases import DEFAULT_LEASE
 from genepool._calls.specs import SpecLike
 from genepool._calls.steps import (
     Candidates,
-    Failures,
-    Metadata,
     create_session,
     delete_session,
     list_sessions,
     open_session,
 )
+from genepool._calls.tell_arguments import Failures, Notes
 from genepool._evaluation.objective import Objective
 from genepool._evaluation.optimize import optimize
 from genepool._overview import Overview
@@ -106,7 +105,8 @@ class Client:
         """Makes a session, or returns the one that has this name and spec.
 
         Args:
-            spec: A dict with the keys of a spec file, or the path of one.
+            spec: A dict with the keys of a spec file, or the path of one. A dict's choices may be
+                any objects, which this client gets back in `params`.
             name: Replaces the spec's.
             seed: Replaces the spec's.
             fresh: Starts over, and keeps the old session under another name.
@@ -118,9 +118,8 @@ class Client:
             AlreadyExistsError: The session's spec differs in more than `stop`, `workers` and
                 `parallelism`.
         """
-        return Session(
-            self._run(create_session(spec, name, seed, fresh, parallelism)), self._connection
-        )
+        steps = create_session(spec, name, seed, fresh, parallelism, self._connection.own_layouts)
+        return Session(self._run(steps), self._connection)
 
     def open(self, name: str) -> Session:
         """Returns an existing session, or raises `NotFoundError`."""
@@ -128,7 +127,7 @@ class Client:
 
     def sessions(self) -> list[Status]:
         """Lists the server's sessions by name."""
-        return self._run(list_sessions())
+        return self._run(list_sessions(self._connection.own_layouts))
 
     def delete(self, name: str) -> None:
         """Deletes a session with its history, even one that the server cannot open."""
@@ -209,38 +208,55 @@ class Session(SessionBase):
     def tell(
         self,
         candidates: Candidates,
-        objectives: Any,
+        objectives: Any = (),
         constraints: Any = None,
         *,
         failures: Failures | None = None,
-        metadata: Metadata | None = None,
+        metadata: Notes | None = None,
+        metrics: Any = None,
+        curves: Any = None,
+        worker: str | None = None,
     ) -> Told:
         """Reports results, and returns once they are stored. NaN marks a failure.
 
         Args:
             candidates: A batch, or ids in any order and grouping.
             objectives: An array with a row or a number for each candidate, a dict of columns by
-                name, or a list of dicts. Without `constraints` it has their values as well.
+                name, or a list of dicts. Without `constraints` it has their values as well. A
+                dict's other keys are metrics or metadata. With `curves` it may be left out, or be
+                a list with None for each candidate that was stopped.
             constraints: The measured values of the constraints, in the same forms.
             failures: By id, why a candidate failed.
-            metadata: By id, texts to keep with its result.
+            metadata: Values by name to keep with the results: one dict for all, a dict of dicts by
+                id, or a list with one for each. What JSON cannot hold is kept as it prints.
+            metrics: In the forms of `objectives`, or as dicts by id. Any may be left out, or NaN.
+            curves: With `early_stopping`, each candidate's objective step by step, in a list or by
+                id. Without objectives, a curve of fewer than `steps` values was stopped early.
+            worker: Who evaluated them, such as a host's name.
         """
-        request = self._steps.tell_request(candidates, objectives, constraints, failures, metadata)
+        request = self._steps.tell_request(
+            candidates, objectives, constraints, failures, metadata, metrics, curves, worker
+        )
         return self._connection.read_ahead.tell(self._steps, request, candidates)
 
     def tell_and_ask(
         self,
         candidates: Candidates,
-        objectives: Any,
+        objectives: Any = (),
         constraints: Any = None,
         *,
         failures: Failures | None = None,
-        metadata: Metadata | None = None,
+        metadata: Notes | None = None,
+        metrics: Any = None,
+        curves: Any = None,
+        worker: str | None = None,
         count: int | None = None,
         timeout: float | None = None,
     ) -> Batch:
         """`tell` and `ask` in one round trip. Whatever the `timeout`, it waits for the storing."""
-        request = self._steps.tell_request(candidates, objectives, constraints, failures, metadata)
+        request = self._steps.tell_request(
+            candidates, objectives, constraints, failures, metadata, metrics, curves, worker
+        )
         _, batch = self._run(self._steps.tell_and_ask(request, candidates, count, timeout))
         return batch
 
@@ -254,12 +270,15 @@ class Session(SessionBase):
         vectorized: bool = False,
         callback: Callable[[Result], bool | None] | None = None,
         progress: bool | None = None,
+        worker: str | None = None,
     ) -> Result:
         """Evaluates candidates until the session ends. An exception fails its candidate.
 
         Args:
             fun: Takes a row of `Batch.x`. Returns the objective; or the objectives and then the
-                constraints, as a sequence or a dict by name.
+                constraints, as a sequence or a dict by name. A dict's other keys are metrics or
+                metadata. A generator yields such a value at each step, and is closed when it
+                misses a cutoff of `early_stopping`.
             executor: Where `fun` runs: any `concurrent.futures.Executor`, a Dask client, or Ray (a
                 `RayExecutor` or the `ray` module). Default: this thread.
             jobs: How many evaluations `executor` runs at once. Default: as many as it can.
@@ -268,12 +287,15 @@ class Session(SessionBase):
             callback: Gets the result so far after each generation. Returning True or raising
                 StopIteration ends this call, and leaves the session open.
             progress: Whether to show a bar. Default: on a terminal and in a notebook.
+            worker: As in `tell`.
 
         Raises:
             SessionFailedError: Evaluations kept failing. After `resume`, they are tried again.
         """
         objective = Objective(fun, self._steps.layout, named=named, vectorized=vectorized)
-        return optimize(self._steps, self._run, objective, executor, jobs, callback, progress)
+        return optimize(
+            self._steps, self._run, objective, executor, jobs, callback, progress, worker
+        )
 
     def result(self) -> Result:
         """The answer so far."""
@@ -283,13 +305,19 @@ class Session(SessionBase):
         """The state and the counts."""
         return self._run(self._steps.status())
 
-    def history(self) -> pd.DataFrame:
-        """Every evaluation in id order, with the columns of `genepool export`. Needs pandas."""
-        return self._run(self._steps.history())
+    def history(self, *, metadata: bool = False) -> pd.DataFrame:
+        """Every evaluation in id order, with the columns of `genepool export`. Needs pandas.
 
-    def evaluations(self) -> list[Evaluation]:
-        """Every evaluation in id order, with its metadata."""
-        return self._run(self._steps.evaluations())
+        `metadata` adds `[end_time]`, `[seconds]`, `[worker]`, and `[metadata.KEY]` for each key.
+        """
+        return self._run(self._steps.history(metadata))
+
+    def evaluations(self, *, metadata: bool = False) -> list[Evaluation]:
+        """Every evaluation in id order, with the metadata that was told.
+
+        `metadata` adds `end_time`, `duration` and `worker`, which differ between runs of a search.
+        """
+        return self._run(self._steps.evaluations(metadata))
 
     def population(self) -> list[Evaluation]:
         """The algorithm's present members."""

@@ -15,7 +15,7 @@ from genepool.v1 import optimizer_pb2 as pb
 
 @dataclass(frozen=True)
 class Points:
-    """Evaluations that have not failed, a row each."""
+    """Evaluations that have neither failed nor been stopped, a row each."""
 
     ids: Ids
     values: Floats  # A column for each of `Overview.columns`; a choice is its index.

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any
+from datetime import datetime, timezone
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from genepool._layout import Floats, Layout, Params
+from genepool._layout import Floats, Layout, Params, Variable
 from genepool.v1 import optimizer_pb2, session_pb2, spec_pb2
+
+T = TypeVar("T")
 
 _STOP_MESSAGES = {
     "evaluations": "The budget of evaluations is spent.",
@@ -23,9 +27,45 @@ _STOP_MESSAGES = {
 }
 
 
+class _FieldsByName(Mapping[str, Any]):
+    """Lets a dataclass be read as a dict too."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    def __getitem__(self, key: str) -> Any:
+        return vars(self)[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return (one.name for one in fields(self))
+
+    def __len__(self) -> int:
+        return len(fields(self))
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate(_FieldsByName):
+    """What is believed of a noisy value. `estimate.mean` is also `estimate["mean"]`."""
+
+    mean: float
+    error: float | None  # The standard error; None for a single measurement.
+
+
 @dataclass(frozen=True)
 class Evaluation:
-    """A candidate with its result. A failed one has `failure` and no values."""
+    """A candidate with its result. One that failed or was stopped has no values.
+
+    Attributes:
+        params: The active variables.
+        chromosome: Of a member of a genetic algorithm's population.
+        metrics: Those that came with the result.
+        curve: With `early_stopping`, the objective step by step.
+        stopped_at: The step at which it was stopped early.
+        repeats: In the answer of a noisy session, how often this point was measured.
+        estimate: Beside `repeats`, by objective and constraint.
+        end_time: When its result came. This and the next two need `evaluations(metadata=True)`.
+        duration: How many seconds it took.
+        worker: Who evaluated it, if the tell said.
+    """
 
     id: int
     generation: int
@@ -34,8 +74,20 @@ class Evaluation:
     constraints: dict[str, float]
     feasible: bool
     failure: str | None
-    metadata: dict[str, str]
-    chromosome: str | None = None  # Of a member of a genetic algorithm's population.
+    metadata: dict[str, Any]
+    chromosome: str | None = None
+    metrics: dict[str, float] = field(default_factory=dict)
+    curve: list[float] = field(default_factory=list)
+    stopped_at: int | None = None
+    repeats: int | None = None
+    estimate: dict[str, Estimate] = field(default_factory=dict)
+    end_time: datetime | None = None
+    duration: float | None = None
+    worker: str | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle of release 1 lacks these, and the class has no default for them.
+        vars(self).update({"metrics": {}, "curve": [], "estimate": {}, **state})
 
 
 @dataclass(frozen=True)
@@ -116,7 +168,7 @@ class Status:
 
 
 @dataclass(frozen=True, eq=False)
-class Result(Mapping[str, Any]):
+class Result(_FieldsByName):
     """The answer so far. As with SciPy's, `result.x` is also `result["x"]`.
 
     With several objectives `x` and `fun` have a row, and `params` an entry, for each point of the
@@ -124,12 +176,12 @@ class Result(Mapping[str, Any]):
 
     Attributes:
         x: The best point, as a row of `Batch.x`. It is all NaN while no evaluation has succeeded.
-        fun: Its objective.
+        fun: Its objective; in a noisy session, the mean of its estimate.
         nfev: The evaluations, failed ones included.
         nit: The complete generations after the initial population.
         success: Whether the session is finished and the best is feasible.
         message: Why it ended.
-        params: The best point by name; None while there is none.
+        params: Its active variables by name; None while there is none.
         feasible: Whether it meets every constraint.
         stop_reason: The stop rule that was met, or "stopped", "stalled" or "exhausted".
         best: The best evaluation, with its id and constraint values.
@@ -152,15 +204,6 @@ class Result(Mapping[str, Any]):
     hypervolume: float | None
     status: Status = field(repr=False)
 
-    def __getitem__(self, key: str) -> Any:
-        return vars(self)[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return (one.name for one in fields(self))
-
-    def __len__(self) -> int:
-        return len(fields(self))
-
 
 def short_name(enum: Any, number: int) -> str:
     """STOP_REASON_TARGET is "target". A value of a newer server is its number."""
@@ -173,18 +216,38 @@ def read_evaluation(
     message: session_pb2.Evaluation, layout: Layout | None, chromosome: str = ""
 ) -> Evaluation:
     """Names come in spec order if there is a `layout`."""
-    variables = [v.name for v in layout.variables] if layout else sorted(message.params)
+    has = message.HasField
     return Evaluation(
         id=message.id,
         generation=message.generation,
-        params={name: _read_value(message.params[name]) for name in variables},
+        params=_read_params(message.params, layout),
         objectives=_in_spec_order(message.objectives, layout),
         constraints=_in_spec_order(message.constraints, layout),
         feasible=message.feasible,
-        failure=message.failure if message.HasField("failure") else None,
-        metadata=dict(message.metadata),
+        failure=message.failure if has("failure") else None,
+        metadata=_read_metadata(message),
         chromosome=chromosome or None,
+        metrics=_in_spec_order(message.metrics, layout),
+        curve=list(message.curve),
+        stopped_at=message.stopped_at or None,
+        repeats=message.repeats or None,
+        estimate={
+            name: Estimate(one.mean, one.error if one.HasField("error") else None)
+            for name, one in _in_spec_order(message.estimate, layout).items()
+        },
+        end_time=_read_time(message) if has("end_time") else None,
+        duration=message.duration.ToNanoseconds() / 1e9 if has("duration") else None,
+        worker=message.worker or None,
     )
+
+
+def believed_objectives(evaluation: Evaluation) -> list[float]:
+    """The means of its estimate, or else what was measured."""
+    estimate = evaluation.estimate
+    return [
+        estimate[name].mean if name in estimate else measured
+        for name, measured in evaluation.objectives.items()
+    ]
 
 
 def read_generation(message: session_pb2.GenerationStats) -> Generation:
@@ -227,16 +290,16 @@ def read_status(message: session_pb2.Session, layout: Layout | None = None) -> S
 def read_result(pages: list[optimizer_pb2.GetResultResponse], layout: Layout) -> Result:
     status = read_status(pages[0].session, layout)
     x = _matrix([page.packed.candidates.values for page in pages], layout.width)
-    results = _matrix([page.packed.results for page in pages], len(layout.measures))
     found = len(x) > 0
-    fun: Any = results[:, : len(layout.objectives)]
+    fun: Any
     front = None
     params: Any = None
     if status.front_size is not None:
         front = [read_evaluation(point, layout) for page in pages for point in page.front]
         params = [point.params for point in front]
+        fun = np.reshape([believed_objectives(one) for one in front], (-1, len(layout.objectives)))
     elif status.best:
-        x, fun, params = x[0], float(fun[0, 0]), status.best.params
+        x, fun, params = x[0], believed_objectives(status.best)[0], status.best.params
     else:
         x, fun = np.full(layout.width, np.nan), np.nan
     return Result(
@@ -284,13 +347,32 @@ def _message(status: Status, *, found: bool, feasible: bool) -> str:
     return text if feasible else f"{text} No candidate meets every constraint."
 
 
-def _in_spec_order(values: Mapping[str, float], layout: Layout | None) -> dict[str, float]:
-    names = layout.measures if layout else sorted(values)
+def _in_spec_order(values: Mapping[str, T], layout: Layout | None) -> dict[str, T]:
+    if not values:
+        return {}
+    names = layout.measures + layout.metrics if layout else sorted(values)
     return {name: values[name] for name in names if name in values}
 
 
-def _read_value(value: spec_pb2.Value) -> Any:
+def _read_params(params: Mapping[str, spec_pb2.Value], layout: Layout | None) -> Params:
+    if layout is None:
+        return {name: _read_value(params[name], None) for name in sorted(params)}
+    return {v.name: _read_value(params[v.name], v) for v in layout.variables if v.name in params}
+
+
+def _read_value(value: spec_pb2.Value, variable: Variable | None) -> Any:
     kind = value.WhichOneof("kind") or "real"
-    return (
-        [_read_value(one) for one in value.list.values] if kind == "list" else getattr(value, kind)
-    )
+    if kind == "list":
+        return [_read_value(one, variable) for one in value.list.values]
+    if kind == "choice" and value.json:
+        return variable.json_choice(value.choice) if variable else json.loads(value.choice)
+    return getattr(value, kind)
+
+
+def _read_metadata(message: session_pb2.Evaluation) -> dict[str, Any]:
+    decoded = {key: json.loads(text) for key, text in message.json_metadata.items()}
+    return dict(message.metadata) | decoded
+
+
+def _read_time(message: session_pb2.Evaluation) -> datetime:
+    return message.end_time.ToDatetime().replace(tzinfo=timezone.utc)

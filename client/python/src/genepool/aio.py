@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import math
 import os
 from collections.abc import AsyncIterator, Awaitable, Callable
 from typing import TYPE_CHECKING, Any
 
 from google.protobuf.message import Message
 
-from genepool._batch import Batch, Told
+from genepool._batch import Batch, Chunk, Told
 from genepool._calls.advice import Adviser
 from genepool._calls.connection import DEFAULT_PATIENCE, Connection, SessionBase
 from genepool._calls.leases import DEFAULT_LEASE
@@ -19,13 +18,12 @@ from genepool._calls.nonblocking import NonBlockingConnection
 from genepool._calls.specs import SpecLike
 from genepool._calls.steps import (
     Candidates,
-    Failures,
-    Metadata,
     create_session,
     delete_session,
     list_sessions,
     open_session,
 )
+from genepool._calls.tell_arguments import Failures, Notes, check_worker
 from genepool._errors import InvalidArgumentError
 from genepool._evaluation.objective import Objective
 from genepool._evaluation.optimize import raise_or_warn
@@ -86,8 +84,8 @@ class Client:
         parallelism: int | None = None,
     ) -> Session:
         """Makes a session, or returns the one that has this name and spec."""
-        session = await self._transport.run(create_session(spec, name, seed, fresh, parallelism))
-        return Session(session, self._connection, self._transport)
+        steps = create_session(spec, name, seed, fresh, parallelism, self._connection.own_layouts)
+        return Session(await self._transport.run(steps), self._connection, self._transport)
 
     async def open(self, name: str) -> Session:
         """Returns an existing session, or raises `NotFoundError`."""
@@ -96,7 +94,7 @@ class Client:
 
     async def sessions(self) -> list[Status]:
         """Lists the server's sessions by name."""
-        return await self._transport.run(list_sessions())
+        return await self._transport.run(list_sessions(self._connection.own_layouts))
 
     async def delete(self, name: str) -> None:
         """Deletes a session with its history, even one that the server cannot open."""
@@ -156,45 +154,64 @@ class Session(SessionBase):
     async def tell(
         self,
         candidates: Candidates,
-        objectives: Any,
+        objectives: Any = (),
         constraints: Any = None,
         *,
         failures: Failures | None = None,
-        metadata: Metadata | None = None,
+        metadata: Notes | None = None,
+        metrics: Any = None,
+        curves: Any = None,
+        worker: str | None = None,
     ) -> Told:
         """Reports results, and returns once they are stored. NaN marks a failure."""
-        request = self._steps.tell_request(candidates, objectives, constraints, failures, metadata)
+        request = self._steps.tell_request(
+            candidates, objectives, constraints, failures, metadata, metrics, curves, worker
+        )
         return await self._run(self._steps.tell(request, candidates))
 
     async def tell_and_ask(
         self,
         candidates: Candidates,
-        objectives: Any,
+        objectives: Any = (),
         constraints: Any = None,
         *,
         failures: Failures | None = None,
-        metadata: Metadata | None = None,
+        metadata: Notes | None = None,
+        metrics: Any = None,
+        curves: Any = None,
+        worker: str | None = None,
         count: int | None = None,
         timeout: float | None = None,
     ) -> Batch:
         """`tell` and `ask` in one round trip."""
-        request = self._steps.tell_request(candidates, objectives, constraints, failures, metadata)
+        request = self._steps.tell_request(
+            candidates, objectives, constraints, failures, metadata, metrics, curves, worker
+        )
         _, batch = await self._run(self._steps.tell_and_ask(request, candidates, count, timeout))
         return batch
 
     async def optimize(
-        self, fun: Callable[[Any], Awaitable[Any]], *, jobs: int = 1, named: bool = False
+        self,
+        fun: Callable[[Any], Awaitable[Any] | AsyncIterator[Any]],
+        *,
+        jobs: int = 1,
+        named: bool = False,
+        worker: str | None = None,
     ) -> Result:
         """Awaits `fun` on candidates, `jobs` at a time, until the session ends.
 
-        `fun` takes and returns what it does in `genepool.Session.optimize`.
+        `fun` takes, and returns or yields, what it does in `genepool.Session.optimize`.
         """
         if jobs < 1:
             raise InvalidArgumentError(f"jobs is {jobs}, but must be at least 1")
+        if worker is not None:
+            check_worker(worker)
         objective = Objective(fun, self._steps.layout, named=named, vectorized=False)
         errors: list[Exception] = []
         adviser = Adviser()
-        tasks = [asyncio.create_task(self._work(objective, errors, adviser)) for _ in range(jobs)]
+        tasks = [
+            asyncio.create_task(self._work(objective, worker, errors, adviser)) for _ in range(jobs)
+        ]
         try:
             await asyncio.gather(*tasks)
         finally:
@@ -204,20 +221,21 @@ class Session(SessionBase):
         return raise_or_warn(await self.result(), errors[0] if errors else None)
 
     async def _work(
-        self, objective: Objective, first_error: list[Exception], adviser: Adviser
+        self,
+        objective: Objective,
+        worker: str | None,
+        first_error: list[Exception],
+        adviser: Adviser,
     ) -> None:
         batch = await self.ask(1)
         try:
             while batch:
                 adviser.hear(batch)
-                failures = {}
-                try:
-                    row = objective.read_row(await objective.fun(objective.arguments(batch.x)[0]))
-                except Exception as error:
-                    row = [math.nan] * len(objective.layout.measures)
-                    failures[int(batch.ids[0])] = error
-                    first_error[:] = first_error or [error]
-                batch = await self.tell_and_ask(batch, row, failures=failures, count=1)
+                evaluated = await objective.await_one(Chunk.of(batch))
+                if evaluated.first_error and not first_error:
+                    first_error.append(evaluated.first_error)
+                request = self._steps.request_for(batch.ids, evaluated.results, worker)
+                _, batch = await self._run(self._steps.tell_and_ask(request, batch, 1, None))
         finally:
             if batch:
                 self.release(batch)
@@ -230,13 +248,13 @@ class Session(SessionBase):
         """The state and the counts."""
         return await self._run(self._steps.status())
 
-    async def history(self) -> pd.DataFrame:
+    async def history(self, *, metadata: bool = False) -> pd.DataFrame:
         """Every evaluation in id order. Needs pandas."""
-        return await self._run(self._steps.history())
+        return await self._run(self._steps.history(metadata))
 
-    async def evaluations(self) -> list[Evaluation]:
-        """Every evaluation in id order, with its metadata."""
-        return await self._run(self._steps.evaluations())
+    async def evaluations(self, *, metadata: bool = False) -> list[Evaluation]:
+        """Every evaluation in id order. `metadata` adds `end_time`, `duration` and `worker`."""
+        return await self._run(self._steps.evaluations(metadata))
 
     async def population(self) -> list[Evaluation]:
         """The algorithm's present members."""

@@ -1,7 +1,8 @@
-"""Passes on what the server advises when it has too few candidates."""
+"""Warnings, such as the server's advice when it has too few candidates."""
 
 from __future__ import annotations
 
+import inspect
 import warnings
 
 from genepool._batch import Batch
@@ -16,4 +17,12 @@ class Adviser:
     def hear(self, batch: Batch) -> None:
         if batch.advice and not self._warned:
             self._warned = True
-            warnings.warn(batch.advice, RuntimeWarning, stacklevel=3)
+            warn(batch.advice)
+
+
+def warn(message: str) -> None:
+    """Names the user's line that called into the package, however deep this is in it."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("genepool."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, RuntimeWarning, stacklevel=level)

@@ -8,29 +8,17 @@ from typing import Any
 import numpy as np
 
 from genepool._errors import InvalidArgumentError
-from genepool._layout import Floats, Layout
+from genepool._layout import Floats
 
 _FLOAT = np.dtype("<f8")
 
 
-def as_results(layout: Layout, count: int, values: Any, constraints: Any = None) -> Floats:
-    """The matrix of `count` results. Without `constraints`, `values` has them as well."""
-    if constraints is None:
-        return _as_matrix(values, count, layout.measures)
-    return np.hstack(
-        [
-            _as_matrix(values, count, layout.objectives),
-            _as_matrix(constraints, count, layout.constraints),
-        ]
-    )
-
-
-def _as_matrix(values: Any, count: int, names: Sequence[str]) -> Floats:
+def as_matrix(values: Any, count: int, names: Sequence[str]) -> Floats:
     """Reads an array, a dict of columns or a list of dicts as `count` rows of `names`."""
     if not isinstance(values, np.ndarray):
         if isinstance(values, Mapping):
             columns = zip(names, in_order(values, names), strict=True)
-            return np.hstack([_as_matrix(column, count, [name]) for name, column in columns])
+            return np.hstack([as_matrix(column, count, [name]) for name, column in columns])
         if isinstance(values, Sequence):
             values = [in_order(row, names) if isinstance(row, Mapping) else row for row in values]
     matrix = as_floats(values)
@@ -41,7 +29,7 @@ def _as_matrix(values: Any, count: int, names: Sequence[str]) -> Floats:
     ):
         raise InvalidArgumentError(
             f"the values have shape {matrix.shape}, but {count} candidates need {shape}: "
-            f"a row for each, with a column for {_quote_names(names)}"
+            f"a row for each, with a column for {quote_names(names)}"
         )
     return matrix.reshape(shape)
 
@@ -57,14 +45,21 @@ def as_floats(values: Any) -> Floats:
         raise InvalidArgumentError(f"the values are not an array of numbers: {error}") from None
 
 
+def as_row(value: Any) -> Floats:
+    """A number or an array, or several of them end to end."""
+    parts = value if isinstance(value, tuple | list) else [value]
+    return np.concatenate([as_floats(part).ravel() for part in parts])
+
+
 def in_order(values: Mapping[str, Any], names: Sequence[str]) -> list[Any]:
-    if values.keys() != set(names):
-        given = _quote_names(list(values))
+    """Other keys are passed over."""
+    if not values.keys() >= set(names):
+        given = quote_names(list(values))
         raise InvalidArgumentError(
-            f"the values are named {given}, but must be {_quote_names(names)}"
+            f"the values are named {given}, but must include {quote_names(names)}"
         )
     return [values[name] for name in names]
 
 
-def _quote_names(names: Sequence[str]) -> str:
+def quote_names(names: Sequence[str]) -> str:
     return ", ".join(map(repr, names[:8])) + (", ..." if len(names) > 8 else "") or "nothing"

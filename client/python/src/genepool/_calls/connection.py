@@ -7,7 +7,7 @@ import weakref
 from genepool._batch import Batch
 from genepool._calls.leases import LeaseKeeper
 from genepool._calls.read_ahead import ReadAhead
-from genepool._calls.steps import SessionSteps
+from genepool._calls.steps import OwnLayouts, SessionSteps
 from genepool._errors import InvalidArgumentError
 from genepool._transport.addresses import Addresses
 from genepool._transport.blocking import BlockingTransport
@@ -35,6 +35,7 @@ class Connection:
         self.transport = BlockingTransport(self.endpoint)
         self.leases = self._make_lease_keeper(lease)
         self.read_ahead = ReadAhead(self.transport)
+        self.own_layouts: OwnLayouts = {}
         self.close = weakref.finalize(self, self._close, self.leases, self.transport)
 
     def _make_lease_keeper(self, seconds: float) -> LeaseKeeper:
@@ -54,7 +55,7 @@ class SessionBase:
 
     def __init__(self, session: session_pb2.Session, connection: Connection) -> None:
         self._connection = connection
-        self._steps = SessionSteps(session, connection.leases)
+        self._steps = SessionSteps(session, connection.leases, connection.own_layouts)
 
     @property
     def name(self) -> str:

@@ -12,6 +12,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from genepool._calls.json_values import is_array, valid_text
 from genepool._errors import InvalidArgumentError
 from genepool.v1 import optimizer_pb2 as pb
 from genepool.v1 import spec_pb2
@@ -55,14 +56,9 @@ def batch_size(name: str, value: Any) -> int:
     return int(value)
 
 
-def valid_text(text: str) -> str:
-    """Without the lone surrogates that file names may bring, which a message cannot hold."""
-    return text.encode(errors="backslashreplace").decode()
-
-
 def _as_json_value(value: Any, where: str) -> Any:
     """What JSON can hold."""
-    if hasattr(value, "tolist"):
+    if is_array(value):
         value = value.tolist()
     if isinstance(value, Mapping):
         return {str(key): _as_json_value(one, str(key)) for key, one in value.items()}

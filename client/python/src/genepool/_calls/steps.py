@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from genepool._batch import Batch, Told
-from genepool._calls.arrays import as_results
+from genepool._calls.choices import may_be_stored_as_texts, with_json_choices
 from genepool._calls.history import history_frame
 from genepool._calls.leases import LeaseKeeper
-from genepool._calls.specs import SpecLike, batch_size, creation_request, valid_text
+from genepool._calls.results import Results
+from genepool._calls.specs import SpecLike, batch_size, creation_request
+from genepool._calls.tell_arguments import Failures, Notes, check_worker, read_told
 from genepool._errors import AbortedError, InvalidArgumentError, NotFoundError
-from genepool._layout import Floats, Ids, Layout
+from genepool._layout import Ids, Layout, OwnChoices
 from genepool._overview import Overview, read_overview
 from genepool._records import Evaluation, Result, Status, read_evaluation, read_result, read_status
 from genepool._transport.caller import Steps
@@ -26,17 +28,27 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Candidates = Batch | Ids | Sequence[int] | int
-Failures = Mapping[int, str | BaseException]
-Metadata = Mapping[int, Mapping[str, str]]
+# By uid, those of the sessions that a client made with choices of its own.
+OwnLayouts = dict[str, Layout]
 
 _LARGEST_PAGE = 2**31 - 1
-_FAILURE_CHARACTERS = 4096
 _TRIES_AT_PAGES = 20
 
 
 def create_session(
-    spec: SpecLike, name: str | None, seed: int | None, fresh: bool, parallelism: int | None
+    spec: SpecLike,
+    name: str | None,
+    seed: int | None,
+    fresh: bool,
+    parallelism: int | None,
+    own_layouts: OwnLayouts,
 ) -> Steps[session_pb2.Session]:
+    own_choices: OwnChoices = {}
+    if isinstance(spec, Mapping):
+        stored_as_texts: set[str] = set()
+        if not fresh and may_be_stored_as_texts(spec):
+            stored_as_texts = yield from _variables_without_json(name or spec.get("name"))
+        spec, own_choices = with_json_choices(spec, stored_as_texts)
     if isinstance(spec, str | os.PathLike):
         request = yield lambda: creation_request(spec, name, seed, fresh, parallelism)
     else:
@@ -46,7 +58,20 @@ def create_session(
     except InvalidArgumentError as error:
         # A dict travels as one line of JSON, which is no place that its author knows.
         raise InvalidArgumentError(str(error).removeprefix("spec:1: ")) from None
+    if own_choices:
+        own_layouts[session.uid] = Layout.of(session.spec, own_choices)
     return session
+
+
+def _variables_without_json(name: Any) -> Steps[set[str]]:
+    """Of the session of that name, if there is one."""
+    if not name:
+        return set()
+    try:
+        session = yield from open_session(str(name))
+    except (NotFoundError, InvalidArgumentError):
+        return set()
+    return {one.name for one in session.spec.variables if not one.categorical.json}
 
 
 def open_session(name: str) -> Steps[session_pb2.Session]:
@@ -58,17 +83,19 @@ def delete_session(name: str) -> Steps[None]:
     yield "DeleteSession", pb.DeleteSessionRequest(session=name)
 
 
-def list_sessions() -> Steps[list[Status]]:
+def list_sessions(own_layouts: OwnLayouts) -> Steps[list[Status]]:
     pages = yield from _fetch_pages("ListSessions", pb.ListSessionsRequest())
-    return [read_status(session) for page in pages for session in page.sessions]
+    return [read_status(one, own_layouts.get(one.uid)) for page in pages for one in page.sessions]
 
 
 class SessionSteps:
     """The calls to one session."""
 
-    def __init__(self, session: session_pb2.Session, leases: LeaseKeeper) -> None:
+    def __init__(
+        self, session: session_pb2.Session, leases: LeaseKeeper, own_layouts: OwnLayouts
+    ) -> None:
         self.spec = session.spec
-        self.layout = Layout.of(session.spec)
+        self.layout = own_layouts.get(session.uid) or Layout.of(session.spec, {})
         self.key = (session.name, session.uid)
         self.leases = leases
         self._name_and_uid: dict[str, Any] = {"session": session.name, "uid": session.uid}
@@ -112,19 +139,25 @@ class SessionSteps:
     def tell_request(
         self,
         candidates: Candidates,
-        values: Any,
-        constraints: Any = None,
-        failures: Failures | None = None,
-        metadata: Metadata | None = None,
+        objectives: Any,
+        constraints: Any,
+        failures: Failures | None,
+        metadata: Notes | None,
+        metrics: Any,
+        curves: Any,
+        worker: str | None,
     ) -> pb.TellRequest:
         ids = self._ids_of(candidates)
-        results = as_results(self.layout, len(ids), values, constraints)
+        results = read_told(
+            self.layout, ids, objectives, constraints, failures, metadata, metrics, curves
+        )
+        return self.request_for(ids, results, None if worker is None else check_worker(worker))
+
+    def request_for(self, ids: Ids, results: Results, worker: str | None) -> pb.TellRequest:
         request = pb.TellRequest(**self._name_and_uid)
-        if failures or metadata:
-            self._add_unpacked_results(request, ids, results, failures or {}, metadata or {})
-        else:
-            request.packed.ids = ids.tobytes()
-            request.packed.values = results.tobytes()
+        if worker:
+            request.worker = worker
+        results.write(self.layout, ids, request)
         return request
 
     def release(self, batch: Batch | None = None) -> None:
@@ -175,20 +208,25 @@ class SessionSteps:
         members = [member for page in pages for member in page.members]
         return [read_evaluation(m.evaluation, self.layout, m.chromosome) for m in members]
 
-    def evaluations(self) -> Steps[list[Evaluation]]:
-        request = pb.ListEvaluationsRequest(page_size=_LARGEST_PAGE, **self._name_and_uid)
+    def evaluations(self, metadata: bool) -> Steps[list[Evaluation]]:
+        request = pb.ListEvaluationsRequest(
+            page_size=_LARGEST_PAGE, metadata=bool(metadata), **self._name_and_uid
+        )
         pages = yield from _fetch_pages("ListEvaluations", request)
         evaluations: list[Evaluation] = yield lambda: [
             read_evaluation(e, self.layout) for page in pages for e in page.evaluations
         ]
         return evaluations
 
-    def history(self) -> Steps[pd.DataFrame]:
+    def history(self, metadata: bool) -> Steps[pd.DataFrame]:
         request = pb.ListEvaluationsRequest(
             page_size=_LARGEST_PAGE, packed=True, **self._name_and_uid
         )
         pages = yield from _fetch_pages("ListEvaluations", request)
-        frame: pd.DataFrame = yield lambda: history_frame([p.packed for p in pages], self.layout)
+        packed = [page.packed for page in pages]
+        # Listed second, so that it has every evaluation that the pages have.
+        named = (yield from self.evaluations(metadata=True)) if metadata else None
+        frame: pd.DataFrame = yield lambda: history_frame(packed, self.layout, named)
         return frame
 
     def overview(self) -> Steps[Overview]:
@@ -240,33 +278,6 @@ class SessionSteps:
         if ids.ndim != 1 or (ids.size > 0 and ids.dtype.kind not in "iu"):
             raise InvalidArgumentError("the candidates must be a batch, or ids as whole numbers")
         return ids.astype("<i8")
-
-    def _add_unpacked_results(
-        self,
-        request: pb.TellRequest,
-        ids: Ids,
-        results: Floats,
-        failures: Failures,
-        metadata: Metadata,
-    ) -> None:
-        if strays := (failures.keys() | metadata.keys()) - set(ids.tolist()):
-            raise InvalidArgumentError(
-                f"candidate {min(strays)} has a note, but is not among those told"
-            )
-        split = len(self.layout.objectives)
-        for candidate, row in zip(ids.tolist(), results.tolist(), strict=True):
-            result = request.results.add(id=candidate, metadata=metadata.get(candidate))
-            if candidate in failures:
-                result.failure = valid_text(failure_message(failures[candidate]))
-            else:
-                result.objectives.update(zip(self.layout.objectives, row[:split], strict=True))
-                result.constraints.update(zip(self.layout.constraints, row[split:], strict=True))
-
-
-def failure_message(failure: str | BaseException) -> str:
-    if isinstance(failure, BaseException):
-        failure = f"{type(failure).__name__}: {failure}".removesuffix(": ")
-    return failure[:_FAILURE_CHARACTERS]
 
 
 def _fetch_pages(method: str, request: Any) -> Steps[list[Any]]:

@@ -9,9 +9,9 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any
 
+from genepool._batch import Chunk
 from genepool._errors import InvalidArgumentError
 from genepool._evaluation.objective import ChunkResults, Objective
-from genepool._layout import Floats
 
 
 class RayExecutor:
@@ -36,7 +36,7 @@ class Pool(ABC):
         """How many chunks it can run at once, which may change."""
 
     @abstractmethod
-    def submit(self, x: Floats) -> Future[ChunkResults]: ...
+    def submit(self, chunk: Chunk) -> Future[ChunkResults]: ...
 
     def cancel(self, future: Future[ChunkResults]) -> None:
         future.cancel()
@@ -71,8 +71,8 @@ def make_pool(executor: Any, objective: Objective) -> Pool:
     )
 
 
-def _evaluate(objective: Objective, x: Floats) -> ChunkResults:
-    return objective(x)
+def _evaluate(objective: Objective, chunk: Chunk) -> ChunkResults:
+    return objective(chunk)
 
 
 def _identity(objective: Objective) -> Objective:
@@ -90,8 +90,8 @@ class _ExecutorPool(Pool):
         # The interface has no way to ask, but the standard pools and their imitators keep this.
         return int(getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1)
 
-    def submit(self, x: Floats) -> Future[ChunkResults]:
-        future: Future[ChunkResults] = self._executor.submit(self._objective, x)
+    def submit(self, chunk: Chunk) -> Future[ChunkResults]:
+        future: Future[ChunkResults] = self._executor.submit(self._objective, chunk)
         return future
 
 
@@ -100,9 +100,9 @@ class _ProcessPool(_ExecutorPool):
 
     _replaced = False
 
-    def submit(self, x: Floats) -> Future[ChunkResults]:
+    def submit(self, chunk: Chunk) -> Future[ChunkResults]:
         try:
-            return super().submit(x)
+            return super().submit(chunk)
         except BrokenProcessPool as error:
             refused: Future[ChunkResults] = Future()
             refused.set_exception(error)
@@ -135,8 +135,8 @@ class _DaskPool(Pool):
     def workers(self) -> int:
         return int(sum(self._client.nthreads().values()))
 
-    def submit(self, x: Floats) -> Future[ChunkResults]:
-        future: Future[ChunkResults] = self._executor.submit(_evaluate, self._objective, x)
+    def submit(self, chunk: Chunk) -> Future[ChunkResults]:
+        future: Future[ChunkResults] = self._executor.submit(_evaluate, self._objective, chunk)
         return future
 
     def killed_workers(self, error: BaseException) -> bool:
@@ -159,8 +159,8 @@ class _RayPool(Pool):
         fits = [present.get(name, 0) / need for name, need in self._needs.items() if need]
         return int(min(fits, default=present.get("CPU", 1)))
 
-    def submit(self, x: Floats) -> Future[ChunkResults]:
-        reference = self._task.remote(self._objective, x)
+    def submit(self, chunk: Chunk) -> Future[ChunkResults]:
+        reference = self._task.remote(self._objective, chunk)
         future: Future[ChunkResults] = reference.future()
         self._references[future] = reference
         future.add_done_callback(self._references.pop)

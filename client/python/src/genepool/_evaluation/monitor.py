@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from genepool._records import Result, Status
+from genepool._records import Result, Status, believed_objectives
 
 _SECONDS_BETWEEN_REDRAWS = 0.2
 
@@ -71,7 +71,7 @@ class Monitor:
 
 def _notes(status: Status) -> Iterator[str]:
     if status.best:
-        (value,) = status.best.objectives.values()
+        (value,) = believed_objectives(status.best)
         yield f"best {value:.6g}" + ("" if status.feasible else " (infeasible)")
     if status.front_size:
         yield f"front of {status.front_size}" if status.feasible else "none feasible"

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import itertools
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import AsyncGenerator, Callable, Generator, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from genepool._calls.arrays import as_floats, as_results, in_order
-from genepool._calls.steps import failure_message
+from genepool._batch import Chunk
+from genepool._calls.measurements import read_many, read_one
+from genepool._calls.results import Results
 from genepool._errors import InvalidArgumentError
-from genepool._layout import Floats, Layout
+from genepool._evaluation.stepping import SteppedEvaluation
+from genepool._layout import Layout
 
 # Results wait no longer than this for the rest of their chunk.
 _LONGEST_CHUNK_SECONDS = 1.0
@@ -23,18 +25,16 @@ _LONGEST_CHUNK_SECONDS = 1.0
 class ChunkResults:
     """The results of the first rows of a chunk."""
 
-    results: Floats
+    results: Results
     seconds: float = 0
-    failures: dict[int, str] = field(default_factory=dict)  # By row.
     first_error: Exception | None = None
 
     def fail(self, row: int, error: Exception) -> None:
-        self.results[row] = np.nan
-        self.failures[row] = failure_message(error)
+        self.results.fail(row, error)
         self.first_error = self.first_error or error
 
     def __getstate__(self) -> dict[str, Any]:
-        # Not every exception survives pickling, and its message is in `failures`.
+        # Not every exception survives pickling, and its message is in the results.
         return vars(self) | {"first_error": None}
 
 
@@ -46,72 +46,96 @@ class Objective:
     vectorized: bool
     _takes_rows: bool = field(default=False, init=False)  # Whether a call has shown that.
 
-    def __call__(self, x: Floats) -> ChunkResults:
-        """Evaluates one row of `x` at least."""
+    def __post_init__(self) -> None:
+        if not self.named:  # It never sees them, so they need not be fit for pickling.
+            self.layout = self.layout.without_own_choices()
+
+    def __call__(self, chunk: Chunk) -> ChunkResults:
+        """Evaluates one row of `chunk` at least."""
         start = time.perf_counter()
-        # An executor may hand over a read-only array, and `fun` may write to its argument.
-        evaluated = self._all_at_once(x) if self.vectorized else self._one_by_one(x.copy(), start)
+        evaluated = self._all_at_once(chunk) if self.vectorized else self._one_by_one(chunk)
         evaluated.seconds = time.perf_counter() - start
         return evaluated
 
-    def arguments(self, x: Floats) -> Any:
-        return self.layout.params(x) if self.named else x
-
-    def read_row(self, value: Any) -> Any:
-        """What `fun` returned for one candidate, as a row."""
-        names = self.layout.measures
-        if isinstance(value, float) and len(names) == 1:
-            return value
-        if value is None:
-            raise InvalidArgumentError("the function returned None")
-        if isinstance(value, Mapping):
-            value = in_order(value, names)
-        parts = value if isinstance(value, tuple | list) else [value]
-        row = np.concatenate([as_floats(part).ravel() for part in parts])
-        if row.size != len(names):
-            raise InvalidArgumentError(
-                f"the function returned {row.size} values, but the spec has "
-                f"{len(self.layout.objectives)} objectives and "
-                f"{len(self.layout.constraints)} constraints"
-            )
-        return row
-
-    def _one_by_one(self, x: Floats, start: float) -> ChunkResults:
-        evaluated = ChunkResults(np.empty((len(x), len(self.layout.measures))))
-        for row, argument in enumerate(self.arguments(x)):
-            try:
-                evaluated.results[row] = self.read_row(self.fun(argument))
-            except Exception as error:
-                evaluated.fail(row, error)
-            if time.perf_counter() - start > _LONGEST_CHUNK_SECONDS:
-                evaluated.results = evaluated.results[: row + 1]
-                break
+    async def await_one(self, single: Chunk) -> ChunkResults:
+        """For a coroutine function or an asynchronous generator."""
+        start = time.perf_counter()
+        evaluated = ChunkResults(Results.unfilled(self.layout, 1))
+        try:
+            pending = self.fun(self._arguments(single)[0])
+            if isinstance(pending, AsyncGenerator):
+                stepped = SteppedEvaluation(self.layout, single.cutoffs_of(0))
+                await stepped.follow_async(pending)
+                stepped.write(evaluated.results, 0)
+            else:
+                read_one(self.layout, await pending, evaluated.results, 0)
+        except Exception as error:
+            evaluated.fail(0, error)
+        evaluated.results.seconds = np.array([time.perf_counter() - start])
         return evaluated
 
-    def _all_at_once(self, x: Floats) -> ChunkResults:
-        if 1 < len(x) == self.layout.width and not self._takes_rows:
+    def _arguments(self, chunk: Chunk) -> Any:
+        # An executor may hand over a read-only array, and `fun` may write to its argument.
+        return self.layout.params(chunk.x, chunk.inactive) if self.named else chunk.x.copy()
+
+    def _one_by_one(self, chunk: Chunk) -> ChunkResults:
+        results = Results.unfilled(self.layout, len(chunk))
+        evaluated = ChunkResults(results)
+        has_one_value = len(self.layout.measures) == 1
+        arguments, seconds = self._arguments(chunk), []
+        began = time.perf_counter()
+        deadline = began + _LONGEST_CHUNK_SECONDS
+        for row, argument in enumerate(arguments):
+            try:
+                value = self.fun(argument)
+                if has_one_value and isinstance(value, float):
+                    results.values[row] = value
+                else:
+                    self._read(value, chunk, results, row)
+            except Exception as error:
+                evaluated.fail(row, error)
+            now = time.perf_counter()
+            seconds.append(now - began)
+            began = now
+            if now > deadline:
+                results.truncate(row + 1)
+                break
+        results.seconds = np.array(seconds)
+        return evaluated
+
+    def _read(self, value: Any, chunk: Chunk, results: Results, row: int) -> None:
+        if isinstance(value, Generator):
+            stepped = SteppedEvaluation(self.layout, chunk.cutoffs_of(row))
+            stepped.follow(value)
+            stepped.write(results, row)
+        else:
+            read_one(self.layout, value, results, row)
+
+    def _all_at_once(self, chunk: Chunk) -> ChunkResults:
+        count = len(chunk)
+        if 1 < count == self.layout.width and not self._takes_rows:
             # Of a square matrix, a function written for columns gives the right shape.
-            return self._in_parts(x, [0, len(x) - 1, len(x)])
+            return self._in_parts(chunk, [0, count - 1, count])
         try:
-            values = self.fun(self.arguments(x.copy()))
+            values = self.fun(self._arguments(chunk))
         except Exception as error:
-            if len(x) > 1:
+            if count > 1:
                 # Finds the rows at fault, so that how candidates were grouped does not matter.
-                return self._in_parts(x, range(len(x) + 1))
-            failed = ChunkResults(np.empty((1, len(self.layout.measures))))
+                return self._in_parts(chunk, range(count + 1))
+            failed = ChunkResults(Results.unfilled(self.layout, 1))
             failed.fail(0, error)
             return failed
         if isinstance(values, tuple):
             values = np.column_stack(values)
-        results = as_results(self.layout, len(x), values)
+        elif type(values) is not np.ndarray and isinstance(values, Generator):
+            raise InvalidArgumentError(
+                "a generator follows one candidate step by step, so it cannot be vectorized"
+            )
+        results = read_many(self.layout, count, values)
         self._takes_rows = True
         return ChunkResults(results)
 
-    def _in_parts(self, x: Floats, borders: Iterable[int]) -> ChunkResults:
-        evaluated = ChunkResults(np.empty((len(x), len(self.layout.measures))))
-        for first, end in itertools.pairwise(borders):
-            part = self._all_at_once(x[first:end])
-            evaluated.results[first:end] = part.results
-            evaluated.failures |= {first + row: message for row, message in part.failures.items()}
-            evaluated.first_error = evaluated.first_error or part.first_error
-        return evaluated
+    def _in_parts(self, chunk: Chunk, borders: Iterable[int]) -> ChunkResults:
+        parts = [self._all_at_once(chunk[first:end]) for first, end in itertools.pairwise(borders)]
+        first_error = next((part.first_error for part in parts if part.first_error), None)
+        return ChunkResults(Results.joined([part.results for part in parts]), 0, first_error)

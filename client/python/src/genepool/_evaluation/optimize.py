@@ -14,19 +14,20 @@ from typing import Any
 
 import numpy as np
 
-from genepool._batch import Batch
+from genepool._batch import Batch, Chunk
 from genepool._calls.advice import Adviser
+from genepool._calls.results import Results
 from genepool._calls.steps import SessionSteps
+from genepool._calls.tell_arguments import check_worker
 from genepool._errors import Error, InvalidArgumentError, SessionFailedError
 from genepool._evaluation.executors import Pool, make_pool
 from genepool._evaluation.monitor import Monitor
 from genepool._evaluation.objective import ChunkResults, Objective
-from genepool._layout import Floats, Ids
+from genepool._layout import Ids
 from genepool._records import Result
 from genepool._transport.caller import Steps
 
 Run = Callable[[Steps[Any]], Any]
-Chunk = tuple[Ids, Floats]
 
 _LOCAL_CHUNK_SECONDS = 0.25
 # How often to look for what no result of ours announces: released candidates, new workers.
@@ -43,14 +44,17 @@ def optimize(
     jobs: int | None,
     callback: Callable[[Result], bool | None] | None,
     progress: bool | None,
+    worker: str | None,
 ) -> Result:
     if jobs is not None and (executor is None or jobs < 1):
         raise InvalidArgumentError(
             f"jobs is {jobs}, but it needs an executor, and to be at least 1"
         )
+    if worker is not None:
+        check_worker(worker)
     pool = None if executor is None else make_pool(executor, objective)
     monitor = Monitor(lambda: run(steps.status()), lambda: run(steps.result()), callback, progress)
-    held = _HeldCandidates(steps, run, monitor, objective.vectorized)
+    held = _HeldCandidates(steps, run, monitor, objective.vectorized, worker)
     try:
         if pool is None:
             _evaluate_in_this_thread(held, objective, monitor)
@@ -83,16 +87,19 @@ class _PoolDiedError(Error, BrokenProcessPool):
 class _HeldCandidates:
     """The candidates that one loop has asked for, from the ask until their results are told."""
 
-    def __init__(self, steps: SessionSteps, run: Run, monitor: Monitor, vectorized: bool) -> None:
+    def __init__(
+        self, steps: SessionSteps, run: Run, monitor: Monitor, vectorized: bool, worker: str | None
+    ) -> None:
         self._vectorized = vectorized
+        self._worker = worker
         self._steps = steps
         self._run = run
         self._monitor = monitor
         self._adviser = Adviser()
-        self._finished: list[tuple[Ids, ChunkResults]] = []
+        self._finished: list[tuple[Ids, Results]] = []
         self._untold_by_lease: dict[str, set[int]] = {}
         self._seconds_each: float | None = None
-        self.result_width = len(steps.layout.measures)
+        self.layout = steps.layout
         self.attempts: int = steps.spec.workers.attempts
         self.first_error: Exception | None = None
         self.waiting: deque[Chunk] = deque()
@@ -105,11 +112,10 @@ class _HeldCandidates:
         return max(1, int(seconds / self._seconds_each)) if self._seconds_each else 1
 
     def finish(self, chunk: Chunk, evaluated: ChunkResults) -> None:
-        ids, x = chunk
         done = len(evaluated.results)
-        self._finished.append((ids[:done], evaluated))
-        if done < len(ids):
-            self.waiting.append((ids[done:], x[done:]))
+        self._finished.append((chunk.ids[:done], evaluated.results))
+        if done < len(chunk):
+            self.waiting.append(chunk[done:])
         self.first_error = self.first_error or evaluated.first_error
         # Quick to believe in slow evaluations, slow to believe in quick ones.
         latest = max(evaluated.seconds / done, 1e-9)
@@ -126,8 +132,9 @@ class _HeldCandidates:
                 self._add_batch(self._run(steps.ask(count, timeout, None, jobs)))
             return
         ids = np.concatenate([told for told, _ in self._finished])
-        results = np.concatenate([evaluated.results for _, evaluated in self._finished])
-        request = steps.tell_request(ids, results, failures=self._failures())
+        # Of two copies of a candidate, the server keeps the one that finished first.
+        results = Results.joined([part for _, part in self._finished])
+        request = steps.request_for(ids, results, self._worker)
         if count == 0:
             self._run(steps.tell(request, ids))
             self._note_told(ids)
@@ -145,22 +152,11 @@ class _HeldCandidates:
         self._steps.leases.forget(self._steps.key, self._untold_by_lease)
         self._untold_by_lease.clear()
 
-    def _failures(self) -> dict[int, str]:
-        """Of two copies of a candidate, the one that finished first counts."""
-        failures: dict[int, str] = {}
-        if any(evaluated.failures for _, evaluated in self._finished):
-            for ids, evaluated in reversed(self._finished):
-                for row, candidate in enumerate(ids.tolist()):
-                    failures.pop(candidate, None)
-                    if row in evaluated.failures:
-                        failures[candidate] = evaluated.failures[row]
-        return failures
-
     def _add_batch(self, batch: Batch) -> None:
         self.ended = batch.ended
         if batch:
             self._untold_by_lease[batch.lease_id] = set(batch.ids.tolist())
-            self.waiting.append((batch.ids, batch.x))
+            self.waiting.append(Chunk.of(batch))
         self._adviser.hear(batch)
 
     def _note_told(self, ids: Ids) -> None:
@@ -182,7 +178,7 @@ def _evaluate_in_this_thread(held: _HeldCandidates, objective: Objective, monito
         if monitor.stopped or not held.waiting:
             return
         chunk = held.waiting.popleft()
-        held.finish(chunk, objective(chunk[1]))
+        held.finish(chunk, objective(chunk))
 
 
 class _Dispatcher:
@@ -224,11 +220,12 @@ class _Dispatcher:
     def _start(self, idle: int) -> None:
         waiting = self._held.waiting
         while idle > 0 and waiting:
-            ids, x = waiting.popleft()
-            share = min(-(-len(ids) // idle), self._held.chunk_size(self._pool.chunk_seconds))
-            if share < len(ids):
-                waiting.appendleft((ids[share:], x[share:]))
-            self._running[self._pool.submit(x[:share])] = (ids[:share], x[:share])
+            chunk = waiting.popleft()
+            share = min(-(-len(chunk) // idle), self._held.chunk_size(self._pool.chunk_seconds))
+            if share < len(chunk):
+                waiting.appendleft(chunk[share:])
+                chunk = chunk[:share]
+            self._running[self._pool.submit(chunk)] = chunk
             idle -= 1
 
     def _collect(self) -> None:
@@ -246,7 +243,7 @@ class _Dispatcher:
             elif not self._pool.killed_workers(error):
                 self._held.tell_and_ask(0, None)
                 raise error
-            elif len(chunk[0]) > 1:
+            elif len(chunk) > 1:
                 self._held.waiting.extend(_split_into_rows(chunk))
             else:
                 self._fail_as_crashing(chunk)
@@ -258,7 +255,7 @@ class _Dispatcher:
         self._held.tell_and_ask(0, None)
         if not self._restart_pool():
             self._held.let_leases_expire()
-            ids = np.sort(np.concatenate([ids for ids, _ in suspects]))
+            ids = np.sort(np.concatenate([suspect.ids for suspect in suspects]))
             raise _PoolDiedError(
                 f"a process of the pool died while candidates {ids} were running. They go out "
                 "again when their lease expires, which costs each an attempt"
@@ -266,7 +263,7 @@ class _Dispatcher:
         for suspect in suspects:
             for _ in range(self._held.attempts):
                 try:
-                    self._held.finish(suspect, self._pool.submit(suspect[1]).result())
+                    self._held.finish(suspect, self._pool.submit(suspect).result())
                     break
                 except BrokenProcessPool:
                     self._restart_pool()
@@ -284,11 +281,10 @@ class _Dispatcher:
             ) from error
 
     def _fail_as_crashing(self, single: Chunk) -> None:
-        evaluated = ChunkResults(np.empty((1, self._held.result_width)), _POLL_SECONDS)
+        evaluated = ChunkResults(Results.unfilled(self._held.layout, 1), _POLL_SECONDS)
         evaluated.fail(0, RuntimeError("its worker died each time that it was evaluated"))
         self._held.finish(single, evaluated)
 
 
 def _split_into_rows(chunk: Chunk) -> list[Chunk]:
-    ids, x = chunk
-    return [(ids[i : i + 1], x[i : i + 1]) for i in range(len(ids))]
+    return [chunk[row : row + 1] for row in range(len(chunk))]

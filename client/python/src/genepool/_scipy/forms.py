@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ class Box:
             np.where(whole, np.ceil(lower), lower), np.where(whole, np.floor(upper), upper), whole
         )
 
-    @property
+    @cached_property
     def uniform(self) -> bool:
         """Whether all variables are alike, which makes them the one vector `x`."""
         return all(len(set(part.tolist())) == 1 for part in (self.lower, self.upper, self.whole))
@@ -51,6 +52,10 @@ class Box:
         if self.uniform:
             return [{"name": "x", "size": len(self.lower), **self._kind(0)}]
         return [{"name": f"x{i}", **self._kind(i)} for i in range(len(self.lower))]
+
+    def element_names(self) -> list[str]:
+        """As a rule spells them."""
+        return [f"x[{i}]" if self.uniform else f"x{i}" for i in range(len(self.lower))]
 
     def params(self, x: Floats) -> dict[str, Any]:
         x = self.rounded(x)
@@ -74,6 +79,12 @@ class Constraint:
     fun: Callable[..., Any] | None = None
     args: tuple[Any, ...] = ()
     matrix: Floats | None = None
+    keep_feasible: bool = False
+
+    def limits(self, count: int) -> tuple[Floats, Floats]:
+        """The lower and the upper, for each of its `count` values."""
+        lowers, uppers, _ = np.broadcast_arrays(self.lower, self.upper, np.empty(count))
+        return lowers, uppers
 
     def __call__(self, x: Floats) -> Floats:
         """Takes one point, or a row for each of several."""
@@ -93,14 +104,12 @@ def read_constraints(constraints: Any) -> list[Constraint]:
 
 
 def constraint_limits(
-    constraints: list[Constraint], box: Box, tolerance: float, vectorized: bool
+    constraints: list[Constraint], counts: list[int], tolerance: float
 ) -> list[dict[str, Any]]:
     """An entry of the spec's `constraints` for each value."""
     limits: list[dict[str, Any]] = []
-    for constraint in constraints:
-        like = np.empty(_count_values(constraint, box, vectorized))
-        lowers, uppers, _ = np.broadcast_arrays(constraint.lower, constraint.upper, like)
-        for lower, upper in zip(lowers, uppers, strict=True):
+    for constraint, count in zip(constraints, counts, strict=True):
+        for lower, upper in zip(*constraint.limits(count), strict=True):
             slack = tolerance if lower == upper else 0
             limits.append(
                 {"name": f"c{len(limits)}", "min": lower, "max": upper, "tolerance": slack}
@@ -120,18 +129,22 @@ def _read_constraint(given: Any, argument: str) -> Constraint:
             f"{argument} is {given!r}, but must be a NonlinearConstraint, a LinearConstraint, "
             'Bounds, or a dict such as {"type": "ineq", "fun": g} for g(x) >= 0'
         )
-    if np.any(getattr(given, "keep_feasible", False)):
-        raise InvalidArgumentError(f"{argument} has keep_feasible, but only bounds are always kept")
     matrix = getattr(given, "A", None)
+    keep_feasible = bool(np.any(getattr(given, "keep_feasible", False)))
+    if keep_feasible and matrix is None:
+        raise InvalidArgumentError(
+            f"{argument} has keep_feasible, but only bounds, a LinearConstraint and the rules of "
+            "require are always kept"
+        )
     if matrix is not None:
         matrix = np.atleast_2d(
             as_floats(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
         )
     fun = getattr(given, "fun", None)
-    return Constraint(as_floats(given.lb), as_floats(given.ub), fun, matrix=matrix)
+    return Constraint(as_floats(given.lb), as_floats(given.ub), fun, (), matrix, keep_feasible)
 
 
-def _count_values(constraint: Constraint, box: Box, vectorized: bool) -> int:
+def count_values(constraint: Constraint, box: Box, vectorized: bool) -> int:
     """As in SciPy, a function is called once to learn that, unless its limits tell."""
     if (declared := max(constraint.lower.size, constraint.upper.size)) > 1:
         return declared

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,10 @@ from genepool._calls.arrays import as_floats
 from genepool._calls.leases import DEFAULT_LEASE
 from genepool._client import Session, connect, local
 from genepool._errors import InvalidArgumentError
-from genepool._layout import Floats
 from genepool._records import Result
-from genepool._scipy.forms import Box, Constraint, constraint_limits, read_constraints
+from genepool._scipy.forms import Box, read_constraints
+from genepool._scipy.function import ObjectivesAndConstraints
+from genepool._scipy.problem import Problem
 from genepool._transport.addresses import Addresses
 
 _EVALUATIONS_PER_VARIABLE = 1000
@@ -31,6 +31,7 @@ def minimize(
     x0: Any = None,
     integrality: Any = None,
     constraints: Any = (),
+    require: Sequence[str] = (),
     equality_tolerance: float = 1e-4,
     evaluations: int | None = None,
     generations: int | None = None,
@@ -42,6 +43,7 @@ def minimize(
     parallelism: int | None = None,
     seed: int | None = None,
     noisy: bool = False,
+    early_stopping: int | Mapping[str, Any] | None = None,
     max_failures: int | None = None,
     asynchronous: bool = False,
     backups: bool = False,
@@ -60,7 +62,8 @@ def minimize(
     An exception in `fun`, or NaN, fails that candidate and the search goes on.
 
     Args:
-        fun: Takes a 1-D array and returns a number, or one for each objective.
+        fun: Takes a 1-D array and returns a number, or one for each objective. A generator
+            yields that step by step.
         bounds: A (min, max) pair for each variable, or `scipy.optimize.Bounds`.
         args: Further arguments of `fun`.
         objectives: How many values `fun` returns, all to be minimized. With several, the result's
@@ -68,7 +71,9 @@ def minimize(
         x0: A point to try first, or a row for each of several.
         integrality: For each variable, whether it is a whole number.
         constraints: One or a list of SciPy's `NonlinearConstraint`, `LinearConstraint`, `Bounds`,
-            and dicts: `{"type": "ineq", "fun": g}` for g(x) >= 0, "eq" for g(x) = 0.
+            and dicts: `{"type": "ineq", "fun": g}` for g(x) >= 0, "eq" for g(x) = 0. `fun` is
+            not called where a `LinearConstraint` is broken, unless a warning says otherwise.
+        require: Rules that no candidate breaks, such as "x[0] ** 2 + x[1] ** 2 <= 1".
         equality_tolerance: How near counts as equal in a constraint.
         evaluations: Stops after exactly this many. With no stop rule: 1,000 for each variable.
         generations: Stops this many generations after the initial population.
@@ -81,7 +86,10 @@ def minimize(
         parallelism: How many evaluations a batch should have, for "auto" and "surrogate". Give the
             number of workers: 1 needs the fewest evaluations. Default: chosen from the budget.
         seed: Decides the whole search, whatever the executor. Default: chosen at random.
-        noisy: Whether one point can give different values.
+        noisy: Whether one point can give different values. The result is then the point that is
+            believed best, and its `fun` the mean of several measurements.
+        early_stopping: The number of steps that the generator `fun` yields, or a dict as in a
+            spec. Evaluations that fall behind are ended early.
         max_failures: The search gives up when its whole first generation fails, or a batch ends a
             run of this many failures. 0 never gives up, for a function that mostly fails.
         asynchronous: Never leaves a worker of `executor` waiting for the end of a generation. The
@@ -114,6 +122,7 @@ def minimize(
     starts = None if x0 is None else np.atleast_2d(as_floats(x0))
     box = Box.of(bounds, integrality, starts)
     given_constraints = read_constraints(constraints)
+    problem = Problem(box, starts, given_constraints, require, equality_tolerance, vectorized)
     stop = {
         "evaluations": evaluations,
         "generations": generations,
@@ -123,11 +132,8 @@ def minimize(
     }
     if all(rule is None for rule in stop.values()):
         stop["evaluations"] = _EVALUATIONS_PER_VARIABLE * len(box.lower)
-    spec = {
-        "variables": box.variables(),
+    settings: dict[str, Any] = {
         "objectives": [{"name": f"f{i}"} for i in range(objectives) if objectives > 1],
-        "constraints": constraint_limits(given_constraints, box, equality_tolerance, vectorized),
-        "start": [] if starts is None else [{"params": box.params(x)} for x in starts],
         "algorithm": algorithm,
         "stop": stop if tolerance is None else stop | {"tolerance": tolerance},
         "noisy": noisy,
@@ -135,14 +141,24 @@ def minimize(
         "workers": {"max_failures": max_failures, "backups": backups or None},
         "durability": "memory" if server is None and data is None else "disk",
     }
-    evaluate = _ObjectivesAndConstraints(
-        fun,
-        tuple(args) if isinstance(args, tuple | list) else (args,),
-        objectives,
-        given_constraints,
-    )
+    if early_stopping is not None:
+        is_dict = isinstance(early_stopping, Mapping)
+        settings["early_stopping"] = early_stopping if is_dict else {"steps": early_stopping}
     with local(data, lease=lease) if server is None else connect(server, lease=lease) as client:
-        session = client.create(spec, name=name, seed=seed, parallelism=parallelism)
+        session = problem.session(
+            client,
+            name,
+            lambda part: client.create(
+                part | settings, name=name, seed=seed, parallelism=parallelism
+            ),
+        )
+        evaluate = ObjectivesAndConstraints(
+            fun,
+            tuple(args) if isinstance(args, tuple | list) else (args,),
+            given_constraints,
+            tuple(one.name for one in session.spec.objectives),
+            tuple(one.name for one in session.spec.constraints),
+        )
         _resume_if_halted(session)
         return session.optimize(
             evaluate,
@@ -152,37 +168,6 @@ def minimize(
             callback=callback and _adapt_callback(callback),
             progress=progress,
         )
-
-
-@dataclass(frozen=True)
-class _ObjectivesAndConstraints:
-    """The objective and the constraints as one function that can be pickled."""
-
-    fun: Callable[..., Any]
-    args: tuple[Any, ...]
-    objectives: int
-    constraints: list[Constraint]
-
-    def __call__(self, x: Floats) -> Any:
-        if not self.constraints:
-            return self._objectives_of(x)
-        return (self._objectives_of(x.copy()), *(one(x) for one in self.constraints))
-
-    def _objectives_of(self, x: Floats) -> Any:
-        values = self.fun(x, *self.args)
-        count = self.objectives
-        if x.ndim == 2:
-            values = np.column_stack(values) if isinstance(values, tuple) else values
-            if np.ndim(values) == 2 and len(values) == len(x):
-                count = np.shape(values)[1]
-        elif isinstance(values, tuple | list | np.ndarray):
-            count = np.size(values)
-        if count > 1 and count != self.objectives:
-            raise InvalidArgumentError(
-                f"the function returned {count} values for a point; "
-                f"if they are all objectives, pass objectives={count}"
-            )
-        return values
 
 
 def _resume_if_halted(session: Session) -> None:
