@@ -9,14 +9,19 @@ import sys
 from pathlib import Path
 
 import pytest
-from harness import ROOT
+from harness import BIN_DIR, ROOT
 
 
-def run_example(box, name):
+def copy_example(box, name):
+    """Returns the README, with its continued lines joined."""
     shutil.copytree(ROOT / "examples" / name, box.folder / "examples" / name)
     # A version manager's shim for python3 can take many times as long as the script.
     box.env["PATH"] = f"{Path(sys.executable).parent}:{box.env['PATH']}"
-    readme = (ROOT / "examples" / "README.md").read_text().replace("\\\n", "")
+    return (ROOT / "examples" / "README.md").read_text().replace("\\\n", "")
+
+
+def run_example(box, name):
+    readme = copy_example(box, name)
     (command,) = re.findall(rf"^genepool (run examples/{name}/.*)$", readme, re.MULTILINE)
     return box.run(*shlex.split(command))
 
@@ -60,3 +65,30 @@ def test_the_truss_trades_mass_for_stiffness(box):
     middle = [one["mass_kg"] * one["sag_mm"] for one in front if 20 < one["mass_kg"] < 50]
     assert len(middle) > 20
     assert middle == pytest.approx([least_product] * len(middle), rel=0.1)
+
+
+def test_the_mixture_keeps_its_rules_and_finds_the_strongest_recipe(box):
+    run_example(box, "mixture")
+    trials = box.history("mixture")
+    assert len(trials) == 50
+    for trial in trials:
+        recipe = trial["params"]
+        assert recipe["sand"] + recipe["lime"] + recipe["water"] == pytest.approx(1, abs=1e-9)
+        assert recipe["lime"] <= 2 * recipe["water"]
+        assert ("heat" in recipe) == (recipe["cure"] == "steam")
+        assert recipe.get("heat", 0) * recipe["water"] <= 16
+        assert trial["metrics"]["minutes"] > 0
+    # A fine grid over the allowed recipes reaches 43.8; curing in air, 35.8.
+    assert box.status("mixture")["best"]["objectives"]["strength"] > 42
+
+
+def test_the_training_run_finds_a_good_network_in_a_share_of_the_epochs(box):
+    readme = copy_example(box, "training")
+    (script,) = re.findall(r"^python (examples/training/.*)$", readme, re.MULTILINE)
+    box.env["GENEPOOL_SERVER_BIN"] = str(BIN_DIR / "genepool-server")
+    box.env["OMP_NUM_THREADS"] = "1"  # On a busy machine, more take three times as long.
+    shown = box.spawn(sys.executable, script).finish().out
+    assert re.search(r"'hidden_layer_sizes': \(\d+,", shown)
+    assert float(re.search(r"accuracy ([\d.]+)", shown)[1]) > 0.93
+    trained, possible = map(int, re.search(r"Trained (\d+) of (\d+)", shown).groups())
+    assert trained < 0.85 * possible
