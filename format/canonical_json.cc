@@ -1,20 +1,35 @@
 #include "format/canonical_json.h"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 namespace genepool {
 
+int JsonDepth(absl::string_view text) {
+  int depth = 0;
+  int deepest = 0;
+  bool in_string = false;
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '"') {
+      in_string = !in_string;
+    } else if (in_string) {
+      if (text[i] == '\\') ++i;
+    } else if (text[i] == '[' || text[i] == '{') {
+      deepest = std::max(deepest, ++depth);
+    } else if (text[i] == ']' || text[i] == '}') {
+      --depth;
+    }
+  }
+  return deepest;
+}
+
 std::optional<std::string> CanonicalJson(absl::string_view text) {
-  constexpr int kDeepest = 32;
-  bool too_deep = false;
-  const auto limit = [&](int depth, nlohmann::json::parse_event_t, const nlohmann::json&) {
-    too_deep = too_deep || depth > kDeepest;
-    return !too_deep;
-  };
   // The parser takes a NUL for the end.
   if (text.find('\0') != absl::string_view::npos) return std::nullopt;
-  const auto value = nlohmann::json::parse(text, limit, /*allow_exceptions=*/false);
-  if (too_deep || value.is_discarded()) return std::nullopt;
+  // Not by the parser's callback, with which a list of objects takes quadratic time.
+  if (JsonDepth(text) > kDeepestJson) return std::nullopt;
+  const auto value = nlohmann::json::parse(text, nullptr, /*allow_exceptions=*/false);
+  if (value.is_discarded()) return std::nullopt;
   return value.dump();
 }
 

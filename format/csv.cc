@@ -1,5 +1,6 @@
 #include "format/csv.h"
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -8,8 +9,12 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
+#include "format/choice_text.h"
+#include "format/duration.h"
+#include "format/json.h"
 #include "format/number.h"
 #include "format/printable.h"
+#include "google/protobuf/util/time_util.h"
 
 namespace genepool {
 namespace {
@@ -37,9 +42,9 @@ std::string NumberCell(double value) {
 
 std::string BooleanCell(bool value) { return value ? "true" : "false"; }
 
-void AppendValue(const v1::Value& value, Cells& cells) {
+void AppendValue(const v1::Value& value, const v1::Variable& variable, Cells& cells) {
   if (value.has_list()) {
-    for (const v1::Value& element : value.list().values()) AppendValue(element, cells);
+    for (const v1::Value& element : value.list().values()) AppendValue(element, variable, cells);
   } else if (value.has_real()) {
     cells.push_back(NumberCell(value.real()));
   } else if (value.has_integer()) {
@@ -47,7 +52,7 @@ void AppendValue(const v1::Value& value, Cells& cells) {
   } else if (value.has_boolean()) {
     cells.push_back(BooleanCell(value.boolean()));
   } else {
-    cells.push_back(TextCell(value.choice()));
+    cells.push_back(TextCell(ChoiceText(value.choice(), variable.categorical())));
   }
 }
 
@@ -65,9 +70,22 @@ template <typename Point>
 Cells CandidateCells(const Point& point, const v1::Spec& spec) {
   Cells cells = {absl::StrCat(point.id()), absl::StrCat(point.generation())};
   for (const v1::Variable& variable : spec.variables()) {
-    AppendValue(point.params().at(variable.name()), cells);
+    if (const auto found = point.params().find(variable.name()); found != point.params().end()) {
+      AppendValue(found->second, variable, cells);
+    } else {
+      cells.resize(cells.size() + std::max(1, variable.size()));
+    }
   }
   return cells;
+}
+
+void AppendMetadata(const v1::Evaluation& evaluation, Cells& cells) {
+  using google::protobuf::util::TimeUtil;
+  const double seconds = absl::ToDoubleSeconds(FromProto(evaluation.duration()));
+  cells.push_back(evaluation.has_end_time() ? TimeUtil::ToString(evaluation.end_time()) : "");
+  cells.push_back(evaluation.has_duration() ? NumberCell(seconds) : "");
+  cells.push_back(TextCell(evaluation.worker()));
+  cells.push_back(TextCell(MetadataJson(evaluation)));
 }
 
 }  // namespace
@@ -86,6 +104,7 @@ std::string CsvHeadings(const v1::Spec& spec) {
   for (const v1::Constraint& constraint : spec.constraints()) {
     cells.push_back(TextCell(constraint.name()));
   }
+  for (const v1::Metric& metric : spec.metrics()) cells.push_back(TextCell(metric.name()));
   return absl::StrJoin(cells, ",");
 }
 
@@ -93,14 +112,24 @@ std::string CsvCandidate(const v1::Candidate& candidate, const v1::Spec& spec) {
   return absl::StrJoin(CandidateCells(candidate, spec), ",");
 }
 
-std::string CsvHeader(const v1::Spec& spec) { return CsvHeadings(spec) + ",feasible,failure\n"; }
+std::string CsvHeader(const v1::Spec& spec, bool metadata) {
+  std::string header = CsvHeadings(spec) + ",feasible,failure";
+  if (spec.has_early_stopping()) absl::StrAppend(&header, ",", kStoppedAtHeading);
+  if (metadata) header += ",[end_time],[seconds],[worker],[metadata]";
+  return header + "\n";
+}
 
-std::string CsvRow(const v1::Evaluation& evaluation, const v1::Spec& spec) {
+std::string CsvRow(const v1::Evaluation& evaluation, const v1::Spec& spec, bool metadata) {
   Cells cells = CandidateCells(evaluation, spec);
   AppendMeasured(evaluation.objectives(), spec.objectives(), cells);
   AppendMeasured(evaluation.constraints(), spec.constraints(), cells);
+  AppendMeasured(evaluation.metrics(), spec.metrics(), cells);
   cells.push_back(BooleanCell(evaluation.feasible()));
   cells.push_back(TextCell(evaluation.failure()));
+  if (spec.has_early_stopping()) {
+    cells.push_back(evaluation.stopped_at() > 0 ? absl::StrCat(evaluation.stopped_at()) : "");
+  }
+  if (metadata) AppendMetadata(evaluation, cells);
   return absl::StrJoin(cells, ",") + "\n";
 }
 

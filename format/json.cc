@@ -2,14 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "format/canonical_json.h"
 #include "format/duration.h"
 #include "format/enum_name.h"
 #include "format/fleet.h"
 #include "format/number.h"
 #include "format/utf8.h"
+#include "google/protobuf/util/time_util.h"
 
 namespace genepool {
 namespace {
@@ -39,14 +42,71 @@ std::string SortedObject(const Map& values, Spell spell) {
 }
 
 template <typename Map, typename Declarations, typename Spell>
-std::string ObjectInSpecOrder(const Map& values, const Declarations& declarations, Spell spell) {
-  if (declarations.empty()) return SortedObject(values, spell);
-  JsonObject object;
+void AddInSpecOrder(const Map& values, const Declarations& declarations, Spell spell,
+                    JsonObject& object) {
   for (const auto& declaration : declarations) {
     const auto found = values.find(declaration.name());
     if (found != values.end()) object.Add(found->first, spell(found->second));
   }
+}
+
+template <typename Map, typename Declarations, typename Spell>
+std::string ObjectInSpecOrder(const Map& values, const Declarations& declarations, Spell spell) {
+  if (declarations.empty()) return SortedObject(values, spell);
+  JsonObject object;
+  AddInSpecOrder(values, declarations, spell, object);
   return object.Finish();
+}
+
+std::string EstimateJson(const v1::Estimate& estimate) {
+  return JsonObject()
+      .Add("mean", JsonReal(estimate.mean()))
+      .Add("error", JsonRealOrNull(estimate.has_error(), estimate.error()))
+      .Finish();
+}
+
+std::string EstimatesJson(const v1::Evaluation& evaluation, const v1::Spec& spec) {
+  if (spec.objectives().empty()) return SortedObject(evaluation.estimate(), EstimateJson);
+  JsonObject object;
+  AddInSpecOrder(evaluation.estimate(), spec.objectives(), EstimateJson, object);
+  AddInSpecOrder(evaluation.estimate(), spec.constraints(), EstimateJson, object);
+  return object.Finish();
+}
+
+void AddOutcome(const v1::Evaluation& evaluation, const v1::Spec& spec, JsonObject& object) {
+  if (evaluation.has_failure()) {
+    object.Add("failure", JsonString(evaluation.failure()));
+  } else if (evaluation.stopped_at() > 0) {
+    object.AddInteger("stopped_at", evaluation.stopped_at());
+  } else {
+    object
+        .Add("objectives", ObjectInSpecOrder(evaluation.objectives(), spec.objectives(), JsonReal))
+        .Add("constraints",
+             ObjectInSpecOrder(evaluation.constraints(), spec.constraints(), JsonReal));
+  }
+  if (!evaluation.metrics().empty()) {
+    object.Add("metrics", ObjectInSpecOrder(evaluation.metrics(), spec.metrics(), JsonReal));
+  }
+  if (!evaluation.curve().empty()) {
+    std::vector<std::string> steps;
+    for (const double value : evaluation.curve()) steps.push_back(JsonReal(value));
+    object.Add("curve", JsonArray(steps));
+  }
+  object.Add("feasible", JsonBoolean(evaluation.feasible()));
+}
+
+void AddMetadata(const v1::Evaluation& evaluation, JsonObject& object) {
+  if (!evaluation.metadata().empty() || !evaluation.json_metadata().empty()) {
+    object.Add("metadata", MetadataJson(evaluation));
+  }
+  if (evaluation.has_end_time()) {
+    object.Add("end_time",
+               JsonString(google::protobuf::util::TimeUtil::ToString(evaluation.end_time())));
+  }
+  if (evaluation.has_duration()) {
+    object.Add("seconds", JsonReal(absl::ToDoubleSeconds(FromProto(evaluation.duration()))));
+  }
+  if (!evaluation.worker().empty()) object.Add("worker", JsonString(evaluation.worker()));
 }
 
 std::string FleetJson(const v1::Session& session) {
@@ -82,6 +142,11 @@ std::string JsonReal(double value) {
   return text;
 }
 
+std::string EmbeddedJson(absl::string_view json) {
+  const std::optional<std::string> canonical = CanonicalJson(json);
+  return canonical ? EscapeControls(*canonical, JsonEscape) : JsonString(json);
+}
+
 std::string JsonArray(const std::vector<std::string>& elements) {
   return absl::StrCat("[", absl::StrJoin(elements, ", "), "]");
 }
@@ -104,7 +169,7 @@ std::string ValueJson(const v1::Value& value) {
     case v1::Value::kInteger:
       return absl::StrCat(value.integer());
     case v1::Value::kChoice:
-      return JsonString(value.choice());
+      return value.json() ? EmbeddedJson(value.choice()) : JsonString(value.choice());
     case v1::Value::kBoolean:
       return JsonBoolean(value.boolean());
     case v1::Value::kList: {
@@ -123,23 +188,33 @@ std::string ParamsJson(const google::protobuf::Map<std::string, v1::Value>& para
   return ObjectInSpecOrder(params, spec.variables(), ValueJson);
 }
 
+std::string CutoffsJson(const v1::Candidate& candidate) {
+  const std::map<int, double> sorted(candidate.cutoffs().begin(), candidate.cutoffs().end());
+  JsonObject object;
+  for (const auto& [step, cutoff] : sorted) object.Add(absl::StrCat(step), JsonReal(cutoff));
+  return object.Finish();
+}
+
+std::string MetadataJson(const v1::Evaluation& evaluation) {
+  std::map<std::string, std::string> sorted;
+  for (const auto& [key, json] : evaluation.json_metadata()) sorted[key] = EmbeddedJson(json);
+  for (const auto& [key, text] : evaluation.metadata()) sorted[key] = JsonString(text);
+  JsonObject object;
+  for (const auto& [key, json] : sorted) object.Add(key, json);
+  return object.Finish();
+}
+
 std::string EvaluationJson(const v1::Evaluation& evaluation, const v1::Spec& spec) {
   JsonObject object;
   object.AddInteger("id", evaluation.id())
       .AddInteger("generation", evaluation.generation())
       .Add("params", ParamsJson(evaluation.params(), spec));
-  if (evaluation.has_failure()) {
-    object.Add("failure", JsonString(evaluation.failure()));
-  } else {
-    object
-        .Add("objectives", ObjectInSpecOrder(evaluation.objectives(), spec.objectives(), JsonReal))
-        .Add("constraints",
-             ObjectInSpecOrder(evaluation.constraints(), spec.constraints(), JsonReal));
+  AddOutcome(evaluation, spec, object);
+  if (evaluation.repeats() > 0) {
+    object.AddInteger("repeats", evaluation.repeats())
+        .Add("estimate", EstimatesJson(evaluation, spec));
   }
-  object.Add("feasible", JsonBoolean(evaluation.feasible()));
-  if (!evaluation.metadata().empty()) {
-    object.Add("metadata", SortedObject(evaluation.metadata(), JsonString));
-  }
+  AddMetadata(evaluation, object);
   return object.Finish();
 }
 

@@ -20,6 +20,9 @@ std::string JsonString(absl::string_view text);
 // "-Infinity".
 std::string JsonReal(double value);
 
+// The value that `json` spells; if it spells none, the text itself as a string.
+std::string EmbeddedJson(absl::string_view json);
+
 std::string JsonArray(const std::vector<std::string>& elements);
 
 // Builds an object from values that are JSON already.
@@ -36,6 +39,10 @@ class JsonObject {
 std::string ValueJson(const v1::Value& value);
 std::string ParamsJson(const google::protobuf::Map<std::string, v1::Value>& params,
                        const v1::Spec& spec);
+// By step, in order.
+std::string CutoffsJson(const v1::Candidate& candidate);
+// One object of `metadata` and `json_metadata`.
+std::string MetadataJson(const v1::Evaluation& evaluation);
 std::string EvaluationJson(const v1::Evaluation& evaluation, const v1::Spec& spec);
 std::string GenerationJson(const v1::GenerationStats& stats);
 // With several objectives it has the summary of the front, and its points if they are given.

@@ -1,7 +1,9 @@
 #include "format/message_json.h"
 
 #include <algorithm>
+#include <array>
 #include <map>
+#include <string_view>
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
@@ -19,6 +21,10 @@ using google::protobuf::DynamicCastToGenerated;
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 using google::protobuf::Reflection;
+
+// Only some specs have a use for these, and the replies of others do without them.
+constexpr std::array<std::string_view, 4> kOnlyIfSet = {"cutoffs", "inactive", "metrics",
+                                                        "stopped_at"};
 
 // `index` counts only for a repeated field.
 std::string ElementJson(const Message& message, const FieldDescriptor& field, int index) {
@@ -90,9 +96,42 @@ void AddField(const Message& message, const FieldDescriptor& field, JsonObject& 
   const bool in_reply = file.ends_with("optimizer.proto") || file.ends_with("session.proto");
   const bool is_set = field.is_repeated() ? reflection.FieldSize(message, &field) > 0
                                           : reflection.HasField(message, &field);
-  if (is_set || (in_reply && !field.has_presence())) {
+  if (is_set || (in_reply && !field.has_presence() &&
+                 std::ranges::find(kOnlyIfSet, field.name()) == kOnlyIfSet.end())) {
     object.Add(field.name(), FieldJson(message, field));
   }
+}
+
+std::string FieldsJson(const Message& message) {
+  JsonObject object;
+  const google::protobuf::Descriptor& type = *message.GetDescriptor();
+  for (int i = 0; i < type.field_count(); ++i) AddField(message, *type.field(i), object);
+  return object.Finish();
+}
+
+std::string CategoricalJson(const v1::Categorical& variable) {
+  if (!variable.json()) return FieldsJson(variable);
+  std::vector<std::string> choices;
+  for (const std::string& choice : variable.choices()) choices.push_back(EmbeddedJson(choice));
+  return JsonObject().Add("choices", JsonArray(choices)).Add("json", "true").Finish();
+}
+
+void MarkAsJson(v1::Value& value) {
+  value.set_json(true);
+  if (!value.has_list()) return;
+  for (v1::Value& element : *value.mutable_list()->mutable_values()) element.set_json(true);
+}
+
+// A start point need not say which of its choices are JSON.
+std::string SpecJson(v1::Spec spec) {
+  for (const v1::Variable& variable : spec.variables()) {
+    if (!variable.categorical().json()) continue;
+    for (v1::StartPoint& point : *spec.mutable_start()) {
+      const auto found = point.mutable_params()->find(variable.name());
+      if (found != point.mutable_params()->end()) MarkAsJson(found->second);
+    }
+  }
+  return FieldsJson(spec);
 }
 
 std::string WholeSessionJson(const v1::Session& session) {
@@ -127,10 +166,11 @@ std::string MessageJson(const Message& message) {
   if (const auto* time = DynamicCastToGenerated<google::protobuf::Timestamp>(&message)) {
     return JsonString(google::protobuf::util::TimeUtil::ToString(*time));
   }
-  JsonObject object;
-  const google::protobuf::Descriptor& type = *message.GetDescriptor();
-  for (int i = 0; i < type.field_count(); ++i) AddField(message, *type.field(i), object);
-  return object.Finish();
+  if (const auto* spec = DynamicCastToGenerated<v1::Spec>(&message)) return SpecJson(*spec);
+  if (const auto* variable = DynamicCastToGenerated<v1::Categorical>(&message)) {
+    return CategoricalJson(*variable);
+  }
+  return FieldsJson(message);
 }
 
 }  // namespace genepool
