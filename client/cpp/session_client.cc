@@ -40,17 +40,22 @@ v1::AskRequest NewAsk(const v1::Session& session, const AskOptions& options, boo
   return ask;
 }
 
-v1::TellRequest NamedTell(const v1::Session& session, std::span<const v1::Result> results) {
+v1::TellRequest NamedTell(const v1::Session& session, const std::string& worker,
+                          std::span<const v1::Result> results) {
   auto tell = RequestFor<v1::TellRequest>(session);
+  tell.set_worker(worker);
   tell.mutable_results()->Add(results.begin(), results.end());
   return tell;
 }
 
-v1::TellRequest PackedTell(const v1::Session& session, std::span<const int64_t> ids,
-                           std::span<const double> results) {
+v1::TellRequest PackedTell(const v1::Session& session, const std::string& worker,
+                           std::span<const int64_t> ids, std::span<const double> results,
+                           std::span<const double> metrics) {
   auto tell = RequestFor<v1::TellRequest>(session);
+  tell.set_worker(worker);
   tell.mutable_packed()->set_ids(ToBytes(ids));
   tell.mutable_packed()->set_values(ToBytes(results));
+  if (!metrics.empty()) tell.mutable_packed()->set_metrics(ToBytes(metrics));
   return tell;
 }
 
@@ -74,7 +79,9 @@ absl::StatusOr<PackedBatch> ToPackedBatch(const absl::StatusOr<v1::AskResponse>&
                     .width = static_cast<size_t>(reply->packed().width()),
                     .lease_id = reply->lease_id(),
                     .state = reply->state(),
-                    .advice = reply->advice()};
+                    .advice = reply->advice(),
+                    .inactive = FromBytes<uint8_t>(reply->packed().inactive()),
+                    .cutoffs = FromBytes<double>(reply->packed().cutoffs())};
   if (batch.values.size() != batch.ids.size() * batch.width) {
     return absl::InternalError("the server's packed values do not match its ids");
   }
@@ -83,20 +90,20 @@ absl::StatusOr<PackedBatch> ToPackedBatch(const absl::StatusOr<v1::AskResponse>&
 
 }  // namespace
 
-SessionClient::SessionClient(Client client, v1::Session session)
-    : client_(std::move(client)), session_(std::move(session)) {}
+SessionClient::SessionClient(Client client, v1::Session session, std::string worker)
+    : client_(std::move(client)), session_(std::move(session)), worker_(std::move(worker)) {}
 
 absl::StatusOr<NamedBatch> SessionClient::Ask(const AskOptions& options) const {
   return ToNamedBatch(Exchange(std::nullopt, options, /*packed=*/false));
 }
 
 absl::StatusOr<v1::TellResponse> SessionClient::Tell(std::span<const v1::Result> results) const {
-  return client_.Tell(NamedTell(session_, results));
+  return client_.Tell(NamedTell(session_, worker_, results));
 }
 
 absl::StatusOr<NamedBatch> SessionClient::TellAndAsk(std::span<const v1::Result> results,
                                                      const AskOptions& options) const {
-  return ToNamedBatch(Exchange(NamedTell(session_, results), options, /*packed=*/false));
+  return ToNamedBatch(Exchange(NamedTell(session_, worker_, results), options, /*packed=*/false));
 }
 
 absl::StatusOr<PackedBatch> SessionClient::AskPacked(const AskOptions& options) const {
@@ -104,14 +111,17 @@ absl::StatusOr<PackedBatch> SessionClient::AskPacked(const AskOptions& options) 
 }
 
 absl::StatusOr<v1::TellResponse> SessionClient::TellPacked(std::span<const int64_t> ids,
-                                                           std::span<const double> results) const {
-  return client_.Tell(PackedTell(session_, ids, results));
+                                                           std::span<const double> results,
+                                                           std::span<const double> metrics) const {
+  return client_.Tell(PackedTell(session_, worker_, ids, results, metrics));
 }
 
 absl::StatusOr<PackedBatch> SessionClient::TellAndAskPacked(std::span<const int64_t> ids,
                                                             std::span<const double> results,
-                                                            const AskOptions& options) const {
-  return ToPackedBatch(Exchange(PackedTell(session_, ids, results), options, /*packed=*/true));
+                                                            const AskOptions& options,
+                                                            std::span<const double> metrics) const {
+  return ToPackedBatch(
+      Exchange(PackedTell(session_, worker_, ids, results, metrics), options, /*packed=*/true));
 }
 
 absl::StatusOr<v1::Session> SessionClient::Get() const {

@@ -19,6 +19,7 @@
 #include "client/cpp/sleep.h"
 #include "client/cpp/workload.h"
 #include "format/duration.h"
+#include "format/utf8.h"
 
 namespace genepool {
 namespace {
@@ -27,6 +28,7 @@ namespace {
 constexpr absl::Duration kLastTellTimeout = absl::Seconds(3);
 // An asynchronous session gives all that is asked for, bred without the results of the others.
 constexpr int kAsynchronousChunk = 16;
+constexpr size_t kWorkerNameBytes = 128;
 
 // The jobs share one workload. A job that finds nothing to start talks to the server for all: it
 // tells their results, and asks for more for the idle jobs that no waiting ask stands for.
@@ -108,6 +110,7 @@ class WorkerLoop {
     const auto start = std::chrono::steady_clock::now();
     ASSIGN_OR_RETURN(v1::Result result, Evaluate(task.candidate, job));
     const absl::Duration took = absl::FromChrono(std::chrono::steady_clock::now() - start);
+    if (!result.has_duration()) *result.mutable_duration() = ToProto(took);
     lock.lock();
     workload_.Finish({std::move(result), std::move(task.lease_id)}, took);
     ended_ = false;  // The session may have been extended meanwhile.
@@ -197,6 +200,7 @@ class WorkerLoop {
                                              const CallOptions& call) const {
     if (results.empty() && ask) return client_.Ask(*ask, call);
     auto tell = RequestFor<v1::TellRequest>(session_);
+    tell.set_worker(options_.name);
     for (const Workload::Finished& finished : results) *tell.add_results() = finished.result;
     if (ask) *tell.mutable_next() = *ask;
     ASSIGN_OR_RETURN(v1::TellResponse told, client_.Tell(std::move(tell), call));
@@ -256,6 +260,9 @@ absl::Status Work(const Client& client, const v1::Session& session, const Evalua
   if (options.jobs < 1) return absl::InvalidArgumentError("a worker needs at least 1 job");
   if (options.lease <= absl::ZeroDuration() || options.lease > absl::Hours(24 * 365)) {
     return absl::InvalidArgumentError("a worker's lease must be positive and at most a year");
+  }
+  if (options.name.size() > kWorkerNameBytes || ValidUtf8(options.name) != options.name) {
+    return absl::InvalidArgumentError("a worker's name must be at most 128 bytes of UTF-8");
   }
   return WorkerLoop(client, session, evaluate, options).Run();
 }

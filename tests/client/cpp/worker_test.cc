@@ -39,6 +39,35 @@ TEST_F(WorkerTest, EvaluatesEachCandidateOnceThoughTheServerIsKilled) {
   EXPECT_EQ(Refreshed(session).evaluations(), 30);
 }
 
+TEST_F(WorkerTest, StopsAtCutoffsAndSignsItsResults) {
+  const v1::Session session = Create("stop: {evaluations: 30}\nearly_stopping: {steps: 3}");
+  const auto evaluate = [&](const v1::Candidate& candidate, const JobContext&) {
+    v1::Result result;
+    do {
+      result.add_curve(Square(candidate).objectives().at("objective"));
+    } while (result.curve_size() < 3 && !MissesCutoff(session.spec(), candidate, result.curve()));
+    return result;
+  };
+  EXPECT_TRUE(absl::IsInvalidArgument(Work(client(), session, evaluate, {.name = "\xFF"})));
+  ASSERT_EQ(Work(client(), session, evaluate, {.name = "node3"}), absl::OkStatus());
+  auto request = RequestFor<v1::ListEvaluationsRequest>(session);
+  request.set_metadata(true);
+  const v1::ListEvaluationsResponse history = client().ListEvaluations(request).value();
+  std::set<int> stops;
+  for (const v1::Evaluation& evaluation : history.evaluations()) {
+    stops.insert(evaluation.stopped_at());
+    EXPECT_EQ(evaluation.worker(), "node3");
+  }
+  EXPECT_EQ(stops, std::set({0, 1}));
+}
+
+TEST_F(WorkerTest, APackedTellTakesMetrics) {
+  const SessionClient search(client(), Create("metrics: [{name: minutes}]"));
+  const PackedBatch batch = search.AskPacked({.count = 2}).value();
+  ASSERT_TRUE(search.TellPacked(batch.ids, std::vector{2.0, 1.0}, std::vector{7.0, 8.0}).ok());
+  EXPECT_EQ(search.Get()->best().metrics().at("minutes"), 8);
+}
+
 TEST_F(WorkerTest, HearsOnceThatBatchesAreTooSmallAndSoDoesARound) {
   const v1::Session session = Create("stop: {evaluations: 50}");
   const SessionClient search(client(), session);

@@ -11,6 +11,7 @@
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "genepool/client.h"
+#include "genepool/cutoffs.h"
 
 namespace genepool {
 
@@ -47,6 +48,9 @@ struct PackedBatch {
   std::string lease_id;
   v1::State state = v1::STATE_UNSPECIFIED;
   std::string advice;  // As in NamedBatch.
+  // As in `v1::PackedCandidates`, so empty without `when` and `early_stopping`.
+  std::vector<uint8_t> inactive;
+  std::vector<double> cutoffs;
 
   bool empty() const { return ids.empty(); }
   std::span<const double> row(size_t index) const {
@@ -57,7 +61,8 @@ struct PackedBatch {
 // Asks and tells in one session. Thread-safe.
 class SessionClient {
  public:
-  SessionClient(Client client, v1::Session session);
+  // `worker` is kept with each result that it tells.
+  SessionClient(Client client, v1::Session session, std::string worker = "");
 
   absl::StatusOr<NamedBatch> Ask(const AskOptions& options = {}) const;
   absl::StatusOr<v1::TellResponse> Tell(std::span<const v1::Result> results) const;
@@ -66,12 +71,15 @@ class SessionClient {
                                         const AskOptions& options = {}) const;
 
   // `results` has a row for each id: the objectives, then the constraints. NaN marks a failure.
+  // `metrics` is empty, or has a row for each id too, with NaN for those that are left out.
   absl::StatusOr<PackedBatch> AskPacked(const AskOptions& options = {}) const;
   absl::StatusOr<v1::TellResponse> TellPacked(std::span<const int64_t> ids,
-                                              std::span<const double> results) const;
+                                              std::span<const double> results,
+                                              std::span<const double> metrics = {}) const;
   absl::StatusOr<PackedBatch> TellAndAskPacked(std::span<const int64_t> ids,
                                                std::span<const double> results,
-                                               const AskOptions& options = {}) const;
+                                               const AskOptions& options = {},
+                                               std::span<const double> metrics = {}) const;
 
   // The session as it is now, with its best.
   absl::StatusOr<v1::Session> Get() const;
@@ -82,6 +90,7 @@ class SessionClient {
 
   Client client_;
   v1::Session session_;
+  std::string worker_;
 };
 
 }  // namespace genepool

@@ -8,6 +8,7 @@
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "genepool/client.h"
+#include "genepool/cutoffs.h"
 
 namespace genepool {
 
@@ -19,9 +20,9 @@ struct JobContext {
   std::stop_token stop;
 };
 
-// Measures one candidate; the result's id is filled in. A candidate that cannot be measured is a
-// result with `failure`, as is an exception. An error status fails no candidate: it ends the
-// worker.
+// Measures one candidate; the result's id is filled in, and its duration unless it has one. A
+// candidate that cannot be measured is a result with `failure`, as is an exception. An error status
+// fails no candidate: it ends the worker.
 using Evaluator =
     std::function<absl::StatusOr<v1::Result>(const v1::Candidate&, const JobContext&)>;
 
@@ -36,6 +37,8 @@ struct WorkerOptions {
   std::stop_token stop;
   // Called once at most, with what to do if batches are too small for the workers.
   std::function<void(const std::string&)> advise;
+  // Kept with each result, such as a host's name: up to 128 bytes of UTF-8.
+  std::string name;
 };
 
 // Evaluates candidates until the session is finished or failed. However it ends, it tells the
