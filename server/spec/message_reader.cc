@@ -13,6 +13,7 @@
 #include "base/status_macros.h"
 #include "format/canonical_json.h"
 #include "format/suggestion.h"
+#include "genepool/v1/session.pb.h"
 #include "server/spec/field_writer.h"
 #include "server/spec/node_json.h"
 #include "server/spec/scalars.h"
@@ -183,9 +184,16 @@ class MessageReader {
                        Message& message) {
     if (node.kind != Node::Kind::kMapping) return Refuse(node, location, "must be a mapping");
     const Descriptor& type = *field.message_type();
+    // A result's notes that cannot be read as texts are kept as JSON.
+    auto* result = google::protobuf::DynamicCastToGenerated<v1::Result>(&message);
     for (const Node::Entry& entry : node.entries) {
       const Location entry_location = location.Child(entry.key, entry.line);
       source_map_.lines[entry_location.path] = entry.line;
+      if (result != nullptr && field.name().ends_with("metadata") && !entry.value->is_scalar()) {
+        RETURN_IF_ERROR(
+            ReadJson(*entry.value, entry_location, (*result->mutable_json_metadata())[entry.key]));
+        continue;
+      }
       Message& pair = *message.GetReflection()->AddMessage(&message, &field);
       const Node key{.kind = Node::Kind::kQuoted, .text = entry.key};
       RETURN_IF_ERROR(ReadOne(key, entry_location, *type.map_key(), pair));
