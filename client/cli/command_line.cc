@@ -26,6 +26,7 @@ namespace {
 constexpr int64_t kMostJobs = 10'000;
 constexpr int64_t kLargestBatch = 100'000;
 constexpr int64_t kMostRuns = 10'000;
+constexpr size_t kLongestWorkerName = 128;
 constexpr int64_t kLargestCount = int64_t{1} << 53;
 
 // CLI11's own conversions read 010 as octal and -1 as a huge unsigned number, so every value is
@@ -256,6 +257,11 @@ class Parser {
         ->allow_extra_args(false);
     app.add_flag("--isolate", program.isolate, "Run each candidate in a fresh folder");
     app.add_flag("--persistent", program.persistent, "Keep the program up: a line in, a line out");
+    AddValue(app, "--worker", "NAME", "Keep this name with each result", "1 to 128 bytes of UTF-8",
+             [this](const std::string& text) {
+               arguments_.worker = text;
+               return !text.empty() && text.size() <= kLongestWorkerName && ValidUtf8(text) == text;
+             });
   }
 
   void AddResumeOptions(CLI::App& app) {
@@ -295,6 +301,8 @@ class Parser {
   void AddExportOptions(CLI::App& app) {
     AddFormat(app);
     app.add_flag("--front", arguments_.front, "Only the front; with one objective, the best");
+    app.add_flag("--metadata", arguments_.metadata,
+                 "Add each one's end time, seconds, worker and notes");
   }
 
   bool TakesProgram() const {

@@ -86,6 +86,7 @@ inline constexpr CommandHelp kDeleteHelp = {"delete", "Delete a session and its 
 inline constexpr CommandHelp kExportHelp = {"export", "Print every evaluation", R"(Examples:
   genepool export gearbox > history.csv
   genepool export gearbox --front > front.csv
+  genepool export gearbox --metadata > timings.csv
   genepool export gearbox --format jsonl | jq 'select(.failure)')"};
 
 inline constexpr CommandHelp kAskHelp = {"ask", "Print a sheet of candidates to evaluate by hand",

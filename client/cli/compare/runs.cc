@@ -12,6 +12,7 @@
 #include "client/cli/session/access.h"
 #include "client/cli/session/evaluation.h"
 #include "client/cli/terminal/console.h"
+#include "client/cli/terminal/estimate.h"
 #include "client/cli/terminal/signals.h"
 #include "client/cli/terminal/summary.h"
 #include "client/cli/terminal/text.h"
@@ -113,7 +114,7 @@ absl::StatusOr<Standing> FinalStanding(const OpenedSession& run, const Measure& 
   if (findings.front.empty()) return Standing();
   const v1::Evaluation& best = findings.front.front();
   if (!best.feasible()) return Standing::Infeasible();
-  return Standing::Feasible(measure.Signed(best.objectives().begin()->second));
+  return Standing::Feasible(measure.Signed(BelievedValue(best, measure.name)));
 }
 
 absl::Status FetchCourse(const OpenedSession& run, const Measure& measure, EndedRun& ended) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -37,14 +38,22 @@ void RemoveColours(std::string& line) {
   line.resize(kept);
 }
 
-bool HasAny(const AnswerWords& words) {
-  return std::ranges::any_of(words, [](const auto& word) { return word.has_value(); });
+bool HasAnyRequired(const AnswerNames& names, const AnswerWords& words) {
+  return std::ranges::any_of(std::span(words).first(names.required()),
+                             [](const auto& word) { return word.has_value(); });
+}
+
+// Copies the words that there are, from the place `first` on.
+void Overlay(const AnswerWords& newer, size_t first, AnswerWords& words) {
+  for (size_t i = first; i < newer.size(); ++i) {
+    if (newer[i]) words[i] = newer[i];
+  }
 }
 
 absl::StatusOr<std::vector<double>> ReadWords(const AnswerNames& names, const AnswerWords& words) {
   std::vector<double> values;
-  values.reserve(words.size());
-  for (const std::optional<std::string>& word : words) {
+  values.reserve(names.required());
+  for (const std::optional<std::string>& word : std::span(words).first(names.required())) {
     const std::string& name = names.all()[values.size()];
     if (!word) return absl::InvalidArgumentError(absl::StrCat("the answer lacks ", name));
     const std::optional<double> value = ParseReportedNumber(*word);
@@ -81,8 +90,14 @@ AnswerWords WordsOfNumberLine(absl::string_view line) {
   return words;
 }
 
-absl::StatusOr<std::vector<double>> ReadNumberLine(const AnswerNames& names,
-                                                   absl::string_view line) {
+// None unless the line has a number for each required name, and for all metrics or for none.
+AnswerWords FittingNumbers(const AnswerNames& names, absl::string_view line) {
+  AnswerWords words = WordsOfNumberLine(line);
+  if (words.size() != names.required() && words.size() != names.all().size()) words.clear();
+  return words;
+}
+
+absl::Status NoAnswer(const AnswerNames& names, absl::string_view line) {
   if (line.empty()) return absl::InvalidArgumentError("no answer: standard output is empty");
   if (line.front() == 0 || line.back() == 0) {
     return absl::InvalidArgumentError("no answer: the output is binary or UTF-16; print UTF-8");
@@ -93,17 +108,16 @@ absl::StatusOr<std::vector<double>> ReadNumberLine(const AnswerNames& names,
         absl::StrCat("no answer: expected a line such as \"", names.all().front(),
                      " = 1.5\", but the output ends with ", QuoteExcerpt(line)));
   }
-  if (words.size() != names.all().size()) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "the last line, ", QuoteExcerpt(line), ", needs one number for each objective and ",
-        "constraint: ", names.all().size(), ", not ", words.size()));
-  }
-  return ReadWords(names, words);
+  return absl::InvalidArgumentError(absl::StrCat(
+      "the last line, ", QuoteExcerpt(line), ", needs one number for each objective and ",
+      "constraint: ", names.required(), ", not ", words.size()));
 }
 
 }  // namespace
 
-AnswerNames::AnswerNames(std::vector<std::string> names) : names_(std::move(names)) {
+AnswerNames::AnswerNames(std::vector<std::string> required, const std::vector<std::string>& metrics)
+    : names_(std::move(required)), required_(names_.size()) {
+  names_.insert(names_.end(), metrics.begin(), metrics.end());
   for (size_t i = 0; i < names_.size(); ++i) {
     places_[absl::AsciiStrToLower(names_[i])] = i;
     longest_ = std::max(longest_, names_[i].size());
@@ -125,7 +139,7 @@ std::optional<double> ParseReportedNumber(absl::string_view word) {
 }
 
 void AnswerReader::Append(absl::string_view output) {
-  while (!output.empty()) {
+  while (!output.empty() && !ended_) {
     // A lone carriage return ends a line too, as in a progress bar.
     const size_t length =
         std::ranges::find_if(output, [](char byte) { return byte == '\n' || byte == '\r'; }) -
@@ -144,13 +158,20 @@ void AnswerReader::EndLine() {
   const absl::string_view line =
       absl::StripAsciiWhitespace(absl::StripPrefix(line_, "\xEF\xBB\xBF"));
   if (!line.empty()) {
-    NoteNamedValue(line);
+    const std::optional<size_t> named = NoteNamedValue(line);
+    if (on_step_) {
+      NoteStep(line, named);
+    } else if (!named || *named < names_.required()) {
+      numbers_.clear();
+    } else if (numbers_.empty()) {
+      numbers_ = FittingNumbers(names_, last_line_);
+    }
     last_line_.assign(line.data(), line.size());
   }
   line_.clear();
 }
 
-void AnswerReader::NoteNamedValue(absl::string_view line) {
+std::optional<size_t> AnswerReader::NoteNamedValue(absl::string_view line) {
   // A name may itself hold a separator, so the longest one that fits counts.
   std::optional<size_t> place;
   absl::string_view rest;
@@ -163,23 +184,54 @@ void AnswerReader::NoteNamedValue(absl::string_view line) {
     }
     if (i >= names_.longest() && !absl::ascii_isblank(line[i])) break;
   }
-  if (!place) return;
+  if (!place) return place;
   words_[*place].emplace(rest.substr(0, std::min(rest.find_first_of(" \t"), kLongestWord)));
+  return place;
+}
+
+void AnswerReader::NoteStep(absl::string_view line, std::optional<size_t> named) {
+  std::optional<std::string> objective;
+  if (named) {
+    if (*named == 0) objective = words_[0];
+  } else if (line.front() == '{') {
+    const AnswerWords members = WordsOfMembers(names_, ReadJsonLine(line));
+    Overlay(members, 0, words_);
+    objective = members[0];
+  } else if (!words_[0]) {  // A program that names its objective means something else by numbers.
+    AnswerWords numbers = FittingNumbers(names_, line);
+    if (numbers.empty()) return;
+    numbers_ = std::move(numbers);
+    objective = numbers_[0];
+  }
+  if (const auto value = objective ? ParseReportedNumber(*objective) : std::nullopt) {
+    ended_ = !on_step_(*value);
+  }
 }
 
 absl::StatusOr<std::vector<double>> AnswerReader::Finish() {
   EndLine();
   const std::vector<JsonMember> members = ReadJsonLine(last_line_);
+  const AnswerWords json = WordsOfMembers(names_, members);
+  Overlay(json, names_.required(), words_);
   for (const JsonMember& member : members) {
     if (member.key == "failure" && member.is_text && !member.text.empty()) {
       return absl::AbortedError(PrintableText(member.text.substr(0, StreamTail::kSize)));
     }
   }
-  if (const AnswerWords words = WordsOfMembers(names_, members); HasAny(words)) {
-    return ReadWords(names_, words);
+  if (!on_step_ && HasAnyRequired(names_, json)) return ReadWords(names_, json);
+  if (HasAnyRequired(names_, words_)) return ReadWords(names_, words_);
+  if (numbers_.empty()) numbers_ = FittingNumbers(names_, last_line_);
+  if (numbers_.empty()) return NoAnswer(names_, last_line_);
+  Overlay(numbers_, names_.required(), words_);
+  return ReadWords(names_, numbers_);
+}
+
+std::vector<double> AnswerReader::Metrics() const {
+  std::vector<double> metrics;
+  for (const std::optional<std::string>& word : std::span(words_).subspan(names_.required())) {
+    metrics.push_back(word ? ParseReportedNumber(*word).value_or(NAN) : NAN);
   }
-  if (HasAny(words_)) return ReadWords(names_, words_);
-  return ReadNumberLine(names_, last_line_);
+  return metrics;
 }
 
 }  // namespace genepool

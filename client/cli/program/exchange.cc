@@ -1,10 +1,14 @@
 #include "client/cli/program/exchange.h"
 
+#include <cmath>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/cli/program/excerpt.h"
+#include "client/cli/program/json_line.h"
+#include "client/cpp/include/genepool/cutoffs.h"
 #include "format/duration.h"
 
 namespace genepool {
@@ -13,15 +17,77 @@ namespace {
 // Ends the child if it is still up.
 ExchangeReply FailedReply(Child& child, absl::string_view cause, absl::string_view last_line = "") {
   child.Terminate();
+  std::string failure(cause);
   if (const std::string error = child.TakeErrorText(); !error.empty()) {
-    return {.failure = absl::StrCat(cause, "; standard error: ", error)};
+    absl::StrAppend(&failure, "; standard error: ", error);
+  } else if (!last_line.empty()) {
+    absl::StrAppend(&failure, "; the output ends with ", QuoteExcerpt(last_line));
   }
-  if (last_line.empty()) return {.failure = std::string(cause)};
-  return {.failure = absl::StrCat(cause, "; the output ends with ", QuoteExcerpt(last_line))};
+  ExchangeReply reply;
+  reply.result.set_failure(std::move(failure));
+  return reply;
+}
+
+void SetValues(const ExchangeRequest& request, const std::vector<double>& values,
+               v1::Result& result) {
+  for (size_t i = 0; i < values.size(); ++i) {
+    const bool objective = i < request.spec.objectives_size();
+    (objective ? *result.mutable_objectives()
+               : *result.mutable_constraints())[request.names.all()[i]] = values[i];
+  }
+}
+
+// What any result may have, once the reader has finished.
+void SetExtras(const ExchangeRequest& request, const AnswerReader& reader, v1::Result& result) {
+  const std::vector<double> metrics = reader.Metrics();
+  for (int i = 0; i < metrics.size(); ++i) {
+    if (!std::isnan(metrics[i]))
+      (*result.mutable_metrics())[request.spec.metrics(i).name()] = metrics[i];
+  }
+  ReadJsonMetadata(reader.last_line(), result);
+}
+
+// Gathers the steps in `curve`, up to one that misses its cutoff or is NaN.
+AnswerReader::StepListener FollowSteps(const ExchangeRequest& request, std::vector<double>& curve) {
+  if (!request.spec.has_early_stopping()) return nullptr;
+  return [&](double value) {
+    if (std::ssize(curve) == request.spec.early_stopping().steps()) return true;
+    curve.push_back(value);
+    return !std::isnan(value) && !MissesCutoff(request.spec, request.candidate, curve);
+  };
+}
+
+// How the program ends makes no difference, since that depends on how soon its line was read.
+ExchangeReply StoppedReply(Child& child, const ExchangeRequest& request,
+                           const std::vector<double>& curve) {
+  if (std::isnan(curve.back())) {
+    return FailedReply(child,
+                       absl::StrCat(request.names.all().front(), " is NaN at step ", curve.size()));
+  }
+  child.Terminate();
+  ExchangeReply reply;
+  reply.result.mutable_curve()->Add(curve.begin(), curve.end());
+  return reply;
+}
+
+// A program that answers with one line can only list its steps there.
+void SetListedCurve(const v1::Spec& spec, absl::string_view line, v1::Result& result) {
+  if (!spec.has_early_stopping()) return;
+  for (const std::string& word : ReadJsonList(line, "curve")) {
+    const double value = ParseReportedNumber(word).value_or(NAN);
+    if (std::isnan(value) || result.curve_size() == spec.early_stopping().steps()) return;
+    result.add_curve(value);
+  }
 }
 
 std::string TimeoutCause(const ExchangeRequest& request) {
   return absl::StrCat("timed out after ", DurationText(request.timeout));
+}
+
+// Empty if the program exited with status 0.
+std::string CauseOfBadEnd(const Child& child, const ExchangeRequest& request, Child::Event event) {
+  if (event == Child::Event::kInterrupted) return "interrupted";
+  return event == Child::Event::kTimedOut ? TimeoutCause(request) : child.ExitFailure();
 }
 
 // Passes on the first line that is not blank, and notices anything after it.
@@ -67,21 +133,28 @@ bool HasStaleOutput(Child& child) {
 ExchangeReply ExchangeOnce(Child& child, const ExchangeRequest& request) {
   child.Send(request.line);
   child.EndInput();
-  AnswerReader reader(request.names);
+  std::vector<double> curve;
+  AnswerReader reader(request.names, FollowSteps(request, curve));
   const Child::Event event = child.Wait(request.timeout, request.interrupt, [&](auto output) {
     reader.Append(output);
-    return false;
+    return reader.ended();
   });
-  auto values = reader.Finish();
-  if (event == Child::Event::kInterrupted) return FailedReply(child, "interrupted");
-  if (event == Child::Event::kTimedOut) {
-    return FailedReply(child, TimeoutCause(request), reader.last_line());
+  const std::string cause = reader.ended() ? "" : CauseOfBadEnd(child, request, event);
+  // This also reads a last line that has no line end, which is no step if the program was cut off.
+  const auto values = reader.Finish();
+  ExchangeReply reply;
+  if (!cause.empty()) {
+    reply = FailedReply(child, cause, reader.last_line());
+  } else if (reader.ended()) {
+    reply = StoppedReply(child, request, curve);
+  } else if (!values.ok()) {
+    reply = FailedReply(child, values.status().message());
+  } else {
+    SetValues(request, *values, reply.result);
+    reply.result.mutable_curve()->Add(curve.begin(), curve.end());
   }
-  if (const std::string cause = child.ExitFailure(); !cause.empty()) {
-    return FailedReply(child, cause, reader.last_line());
-  }
-  if (!values.ok()) return FailedReply(child, values.status().message());
-  return {.values = *std::move(values)};
+  SetExtras(request, reader, reply.result);
+  return reply;
 }
 
 ExchangeReply ExchangeLine(Child& child, const ExchangeRequest& request) {
@@ -102,16 +175,21 @@ ExchangeReply ExchangeLine(Child& child, const ExchangeRequest& request) {
     return reply;
   }
   if (line.has_surplus()) return FailedReply(child, kSurplusCause);
-  auto values = reader.Finish();
+  const auto values = reader.Finish();
   // After a line that is no answer, the real one may yet come and be taken for the next.
   if (absl::IsInvalidArgument(values.status())) {
     return FailedReply(child, values.status().message());
   }
   child.TakeErrorText();
-  const bool reusable = event == Child::Event::kAnswered;
-  if (!values.ok())
-    return {.failure = std::string(values.status().message()), .reusable = reusable};
-  return {.values = *std::move(values), .reusable = reusable};
+  ExchangeReply reply = {.reusable = event == Child::Event::kAnswered};
+  if (values.ok()) {
+    SetValues(request, *values, reply.result);
+    SetListedCurve(request.spec, reader.last_line(), reply.result);
+  } else {
+    reply.result.set_failure(std::string(values.status().message()));
+  }
+  SetExtras(request, reader, reply.result);
+  return reply;
 }
 
 }  // namespace genepool

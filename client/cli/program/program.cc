@@ -14,6 +14,7 @@
 #include "client/cli/program/exchange.h"
 #include "client/cli/program/launcher.h"
 #include "client/cli/program/spawn.h"
+#include "client/cli/program/stand_ins.h"
 
 namespace genepool {
 namespace {
@@ -68,30 +69,18 @@ class SpawnedProgram final : public Program {
     std::vector<std::string> names;
     for (const v1::Objective& objective : spec.objectives()) names.push_back(objective.name());
     for (const v1::Constraint& constraint : spec.constraints()) names.push_back(constraint.name());
-    names_ = AnswerNames(std::move(names));
-    objective_count_ = spec.objectives_size();
+    std::vector<std::string> metrics;
+    for (const v1::Metric& metric : spec.metrics()) metrics.push_back(metric.name());
+    names_ = AnswerNames(std::move(names), metrics);
+    spec_ = spec;
     return absl::OkStatus();
   }
 
   absl::StatusOr<v1::Result> Evaluate(const v1::Candidate& candidate,
                                       absl::string_view params_json) override {
-    if (objective_count_ == 0) return absl::FailedPreconditionError("Bind was not called");
-    const std::string line = absl::StrCat(params_json, "\n");
-    const ExchangeRequest request = {line, names_, options_.timeout, interrupt_.get()};
-    for (int retries = options_.retries; !interrupted_; --retries) {
-      std::unique_ptr<ProgramInstance> instance;
-      ASSIGN_OR_RETURN(ExchangeReply reply, Try(candidate, request, instance));
-      const bool failed = !reply.failure.empty();
-      const bool settled = !failed || (retries == 0 && !interrupted_);
-      if (reply.reusable) {
-        idle_.Put(std::move(instance));
-      } else if (failed && settled) {
-        reply.failure += launcher_.MissingFileHint(*instance);
-        instance->folder.KeepAsFailure(options_.failures_folder, candidate.id());
-      }
-      if (settled) return ToResult(candidate.id(), reply);
-    }
-    return absl::CancelledError("interrupted");
+    if (spec_.objectives().empty()) return absl::FailedPreconditionError("Bind was not called");
+    if (candidate.params_size() == spec_.variables_size()) return Settle(candidate, params_json);
+    return Settle(WithStandIns(candidate, spec_), params_json);
   }
 
   void Interrupt() override {
@@ -100,6 +89,28 @@ class SpawnedProgram final : public Program {
   }
 
  private:
+  // Tries until there is a result or no retry is left. `candidate` has every variable.
+  absl::StatusOr<v1::Result> Settle(const v1::Candidate& candidate, absl::string_view params_json) {
+    const std::string line = absl::StrCat(params_json, "\n");
+    const ExchangeRequest request = {spec_,  candidate,        line,
+                                     names_, options_.timeout, interrupt_.get()};
+    for (int retries = options_.retries; !interrupted_; --retries) {
+      std::unique_ptr<ProgramInstance> instance;
+      ASSIGN_OR_RETURN(ExchangeReply reply, Try(candidate, request, instance));
+      const bool failed = reply.result.has_failure();
+      const bool settled = !failed || (retries == 0 && !interrupted_);
+      if (reply.reusable) {
+        idle_.Put(std::move(instance));
+      } else if (failed && settled) {
+        *reply.result.mutable_failure() += launcher_.MissingFileHint(*instance);
+        instance->folder.KeepAsFailure(options_.failures_folder, candidate.id());
+      }
+      reply.result.set_id(candidate.id());
+      if (settled) return std::move(reply.result);
+    }
+    return absl::CancelledError("interrupted");
+  }
+
   // Leaves the program that it used in `instance`.
   absl::StatusOr<ExchangeReply> Try(const v1::Candidate& candidate, const ExchangeRequest& request,
                                     std::unique_ptr<ProgramInstance>& instance) {
@@ -115,25 +126,13 @@ class SpawnedProgram final : public Program {
                                : ExchangeOnce(*instance->child, request);
   }
 
-  v1::Result ToResult(int64_t id, const ExchangeReply& reply) const {
-    v1::Result result;
-    result.set_id(id);
-    if (!reply.failure.empty()) result.set_failure(reply.failure);
-    for (size_t i = 0; i < reply.values.size(); ++i) {
-      auto* values =
-          i < objective_count_ ? result.mutable_objectives() : result.mutable_constraints();
-      (*values)[names_.all()[i]] = reply.values[i];
-    }
-    return result;
-  }
-
   const ProgramOptions options_;
   const Launcher launcher_;
   // Never read, so that once written it wakes every waiting job.
   const OwnedFd interrupt_;
   std::atomic<bool> interrupted_ = false;
   AnswerNames names_;
-  size_t objective_count_ = 0;
+  v1::Spec spec_;
   IdleInstances idle_;
 };
 

@@ -53,9 +53,10 @@ class Program {
   // Runs the program and waits for its answer; call it from as many threads as there are jobs.
   // `params_json` is the candidate's parameters as one JSON object, without a line end.
   //
-  // The result has the candidate's id, and values or a failure message in valid UTF-8. An error
-  // says nothing about the candidate, whose lease should be released: CANCELLED after Interrupt,
-  // FAILED_PRECONDITION if the program could not be started.
+  // The result has the candidate's id, and values, a failure message in valid UTF-8, or only a
+  // curve if the program missed a cutoff. An error says nothing about the candidate, whose lease
+  // should be released: CANCELLED after Interrupt, FAILED_PRECONDITION if the program could not be
+  // started.
   virtual absl::StatusOr<v1::Result> Evaluate(const v1::Candidate& candidate,
                                               absl::string_view params_json) = 0;
 

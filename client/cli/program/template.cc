@@ -10,6 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/program/excerpt.h"
+#include "format/canonical_json.h"
 #include "format/number.h"
 #include "format/suggestion.h"
 
@@ -76,7 +77,7 @@ void AppendValue(const v1::Value& value, std::string& text) {
       absl::StrAppend(&text, value.integer());
       break;
     case v1::Value::kChoice:
-      text += value.choice();
+      text += value.json() ? WithoutQuotes(value.choice()) : value.choice();
       break;
     case v1::Value::kBoolean:
       text += value.boolean() ? '1' : '0';

@@ -118,8 +118,9 @@ absl::Status PrintFindings(const Arguments& arguments, const OpenedSession& open
   const auto& [session, front] = findings;
   if (arguments.json) return Print(SessionJson(session, session.spec(), &front) + "\n");
   if (!session.has_front() || front.empty()) return Print(FormatBest(session));
-  return Print(
-      FormatFront(session, front, SuggestCommand("export", session, arguments) + " --front"));
+  // CSV has no place for estimates.
+  const char* flags = front[0].repeats() > 0 ? " --front --json" : " --front";
+  return Print(FormatFront(session, front, SuggestCommand("export", session, arguments) + flags));
 }
 
 absl::Status PrintSession(const Arguments& arguments, const OpenedSession& opened,

@@ -46,6 +46,7 @@ struct Arguments {
   std::string comparison_page;
 
   int jobs = 1;
+  std::string worker;
   ProgramOptions program;
 
   // New stop rules, for `resume`.
@@ -55,6 +56,7 @@ struct Arguments {
 
   ExportFormat format = ExportFormat::kCsv;
   bool front = false;
+  bool metadata = false;
 
   std::string listen = "127.0.0.1:0";
   std::string output;

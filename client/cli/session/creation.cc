@@ -27,6 +27,8 @@ void NoteStart(const sheet::StartPoints& start) {
       absl::StrCat("Read ", Counted(std::ssize(start.points), "start point"), " from ",
                    start.source, ", ", start.with_results, " with results");
   if (start.failed > 0) absl::StrAppend(&text, "; left out ", Counted(start.failed, "failed row"));
+  if (start.stopped > 0)
+    absl::StrAppend(&text, "; left out ", Counted(start.stopped, "stopped row"));
   Note(text + ".");
   if (start.absent.empty()) return;
   Note(absl::StrCat("Warning: it has no column for ", absl::StrJoin(start.absent, ", "),

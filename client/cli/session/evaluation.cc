@@ -33,6 +33,11 @@ absl::Status EvaluateUntilEnd(const Arguments& arguments, const OpenedSession& o
   const GracefulStop interruption;
   ASSIGN_OR_RETURN(const std::unique_ptr<Program> program,
                    LoadForSession(arguments, opened.session));
+  if (arguments.program.persistent && opened.session.spec().has_early_stopping()) {
+    static std::once_flag once;
+    std::call_once(once,
+                   [] { Note("Warning: with --persistent no evaluation is stopped early."); });
+  }
   Progress progress(opened.client, opened.session);
   const auto evaluate = [&](const v1::Candidate& candidate, const JobContext& job) {
     const std::stop_callback interrupt(job.stop, [&] { program->Interrupt(); });
@@ -47,7 +52,10 @@ absl::Status EvaluateUntilEnd(const Arguments& arguments, const OpenedSession& o
     std::call_once(once, [&] { Note(advice); });
   };
   return genepool::Work(opened.client, opened.session, evaluate,
-                        {.jobs = arguments.jobs, .stop = interruption.token(), .advise = advise});
+                        {.jobs = arguments.jobs,
+                         .stop = interruption.token(),
+                         .advise = advise,
+                         .name = arguments.worker});
 }
 
 }  // namespace genepool::cli

@@ -25,7 +25,8 @@ std::string NullsJson(const Declarations& declarations) {
 std::string BlankCsv(const v1::Session& session, const std::vector<v1::Candidate>& candidates) {
   const v1::Spec& spec = session.spec();
   std::string text = absl::StrCat(CsvHeadings(spec), ",failure,session,", kCheckHeading, "\n");
-  const std::string blanks(spec.objectives_size() + spec.constraints_size() + 1, ',');
+  const std::string blanks(
+      spec.objectives_size() + spec.constraints_size() + spec.metrics_size() + 1, ',');
   for (const v1::Candidate& candidate : candidates) {
     absl::StrAppend(&text, CsvCandidate(candidate, spec), blanks, ",", session.uid(), ",",
                     CheckOf(candidate, session), "\n");
@@ -43,8 +44,11 @@ std::string BlankJsonLines(const v1::Session& session,
         .AddInteger("generation", candidate.generation())
         .Add("params", ParamsJson(candidate.params(), spec))
         .Add("objectives", NullsJson(spec.objectives()))
-        .Add("constraints", NullsJson(spec.constraints()))
-        .Add("session", JsonString(session.uid()))
+        .Add("constraints", NullsJson(spec.constraints()));
+    if (!spec.metrics().empty()) object.Add("metrics", NullsJson(spec.metrics()));
+    if (!candidate.cutoffs().empty()) object.Add("cutoffs", CutoffsJson(candidate));
+    if (spec.has_early_stopping()) object.Add("curve", "[]");
+    object.Add("session", JsonString(session.uid()))
         .Add(kCheckHeading, JsonString(CheckOf(candidate, session)));
     absl::StrAppend(&text, object.Finish(), "\n");
   }

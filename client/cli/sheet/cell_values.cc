@@ -9,6 +9,9 @@
 #include "base/status_macros.h"
 #include "client/cli/sheet/cell_text.h"
 #include "client/cli/sheet/number_forms.h"
+#include "format/canonical_json.h"
+#include "format/choice_text.h"
+#include "format/json.h"
 #include "format/printable.h"
 #include "format/suggestion.h"
 
@@ -31,8 +34,10 @@ std::optional<bool> ReadBoolean(absl::string_view text) {
   return std::nullopt;
 }
 
-// The choices that a cell can stand for, by the strictest comparison that finds any.
-std::vector<int> MatchingChoices(const std::string& cell, const v1::Categorical& variable) {
+using ChoiceTexts = google::protobuf::RepeatedPtrField<std::string>;
+
+// The texts that a cell can stand for, by the strictest comparison that finds any.
+std::vector<int> MatchingTexts(const std::string& cell, const ChoiceTexts& texts) {
   using Choice = const std::string&;
   const std::initializer_list<std::function<bool(Choice)>> comparisons = {
       [&](Choice choice) { return choice == cell; },
@@ -46,12 +51,25 @@ std::vector<int> MatchingChoices(const std::string& cell, const v1::Categorical&
       [&](Choice choice) { return ReadBoolean(cell) && ReadBoolean(choice) == ReadBoolean(cell); }};
   std::vector<int> matches;
   for (const auto& matches_cell : comparisons) {
-    for (int i = 0; i < variable.choices_size(); ++i) {
-      if (matches_cell(variable.choices(i))) matches.push_back(i);
+    for (int i = 0; i < texts.size(); ++i) {
+      if (matches_cell(texts[i])) matches.push_back(i);
     }
     if (!matches.empty()) break;
   }
   return matches;
+}
+
+std::vector<int> MatchingChoices(const std::string& cell, const v1::Categorical& variable) {
+  const ChoiceTexts& choices = variable.choices();
+  if (!variable.json()) return MatchingTexts(cell, choices);
+  // As it is printed, as JSON in another layout, or else as a spreadsheet has saved it.
+  for (const std::string& json : {cell, JsonString(cell), CanonicalJson(cell).value_or(cell)}) {
+    const auto found = std::find(choices.begin(), choices.end(), json);
+    if (found != choices.end()) return {static_cast<int>(found - choices.begin())};
+  }
+  ChoiceTexts texts;
+  for (const std::string& choice : choices) texts.Add(ChoiceText(choice, variable));
+  return MatchingTexts(cell, texts);
 }
 
 // How far rounding may move a value: never half way to another that the variable can take.
@@ -120,7 +138,9 @@ absl::StatusOr<double> CellValues::Number(const Row& row, int column) const {
   if (const auto& number = with_point ? forms.with_point : forms.with_comma) return number->value;
   std::string problem = absl::StartsWith(cell, "#") ? "an error of the spreadsheet and not a number"
                                                     : "which is not a plain number";
-  if (column >= sheet_.layout.first_result()) {
+  if (column >= sheet_.layout.first_metric()) {
+    problem += "; a metric may stay empty";
+  } else if (column >= sheet_.layout.first_result()) {
     problem += "; if the experiment failed, clear its results and say why in column \"failure\"";
   }
   return sheet_.Fault(row, column, problem);
@@ -163,19 +183,27 @@ bool CellValues::Holds(const Row& row, int column, double packed) const {
 }
 
 absl::StatusOr<std::optional<v1::Result>> CellValues::Result(const Row& row) const {
-  const Layout& layout = sheet_.layout;
   const std::string& failure = row.cells[Layout::kFailure];
-  const bool measured = row.HasAny(layout.first_result(), layout.size());
+  const bool measured = row.HasAny(sheet_.layout.first_result(), sheet_.layout.first_metric());
   v1::Result result;
   if (row.Has(Layout::kFailure) && ReadBoolean(failure) != false) {
     if (measured) {
       return sheet_.Fault(row, Layout::kFailure, "but the row has results too; clear one of them");
     }
     result.set_failure(std::string(Trimmed(failure)));
-    return std::optional(result);
+  } else if (measured) {
+    RETURN_IF_ERROR(ReadValues(row, result));
+  } else if (row.curve.empty() && !row.Has(Layout::kStoppedAt)) {
+    return std::optional<v1::Result>();
   }
-  if (!measured) return std::optional<v1::Result>();
-  for (int column = layout.first_result(); column < layout.size(); ++column) {
+  if (!result.has_failure()) result.mutable_curve()->Add(row.curve.begin(), row.curve.end());
+  RETURN_IF_ERROR(ReadMetrics(row, result));
+  return std::optional(result);
+}
+
+absl::Status CellValues::ReadValues(const Row& row, v1::Result& result) const {
+  const Layout& layout = sheet_.layout;
+  for (int column = layout.first_result(); column < layout.first_metric(); ++column) {
     if (!row.Has(column)) {
       return sheet_.Fault(row, column, "but the row has other results; give all of them or none");
     }
@@ -189,7 +217,16 @@ absl::StatusOr<std::optional<v1::Result>> CellValues::Result(const Row& row) con
     result.clear_objectives();
     result.clear_constraints();
   }
-  return std::optional(result);
+  return absl::OkStatus();
+}
+
+absl::Status CellValues::ReadMetrics(const Row& row, v1::Result& result) const {
+  for (int column = sheet_.layout.first_metric(); column < sheet_.layout.size(); ++column) {
+    if (!row.Has(column)) continue;
+    ASSIGN_OR_RETURN(const double value, Number(row, column));
+    if (!std::isnan(value)) (*result.mutable_metrics())[sheet_.layout.name(column)] = value;
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace genepool::sheet

@@ -23,7 +23,8 @@ class CellValues {
   // Whether a variable's cell still holds `packed`, for all that a spreadsheet does to it.
   bool Holds(const Row& row, int column, double packed) const;
 
-  // The row's result, without an id; none if it is left empty.
+  // The row's result, without an id; none if it is left empty but for metrics. That of an
+  // evaluation which was stopped has neither objectives nor a failure.
   absl::StatusOr<std::optional<v1::Result>> Result(const Row& row) const;
 
  private:
@@ -36,6 +37,9 @@ class CellValues {
     Usage point;
     Usage comma;
   };
+
+  absl::Status ReadValues(const Row& row, v1::Result& result) const;
+  absl::Status ReadMetrics(const Row& row, v1::Result& result) const;
 
   // Whether the comma, or else the point, is decimal in a doubtful number; none if nothing tells.
   std::optional<bool> IsDecimal(bool comma, int column) const;

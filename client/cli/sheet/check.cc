@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
@@ -35,7 +36,11 @@ void PackValue(const v1::Value& value, const v1::Variable& variable, Point& poin
 Point PackPoint(const google::protobuf::Map<std::string, v1::Value>& params, const v1::Spec& spec) {
   Point point;
   for (const v1::Variable& variable : spec.variables()) {
-    PackValue(params.at(variable.name()), variable, point);
+    if (const auto found = params.find(variable.name()); found != params.end()) {
+      PackValue(found->second, variable, point);
+    } else {
+      point.insert(point.end(), std::max(1, variable.size()), NAN);
+    }
   }
   return point;
 }

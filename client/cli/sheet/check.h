@@ -13,7 +13,7 @@
 
 namespace genepool::sheet {
 
-// A number for each element of the variables, as in PackedCandidates.
+// A number for each element of the variables, as in PackedCandidates, but NaN if it is inactive.
 using Point = std::vector<double>;
 
 Point PackPoint(const google::protobuf::Map<std::string, v1::Value>& params, const v1::Spec& spec);

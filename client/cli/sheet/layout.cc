@@ -17,6 +17,7 @@ Layout::Layout(const v1::Spec& spec) : spec_(&spec) {
   }
   for (const v1::Objective& objective : spec.objectives()) names_.push_back(objective.name());
   for (const v1::Constraint& constraint : spec.constraints()) names_.push_back(constraint.name());
+  for (const v1::Metric& metric : spec.metrics()) names_.push_back(metric.name());
   for (int column = 0; column < size(); ++column) {
     by_folded_name_.emplace(Folded(names_[column]), column);
   }

@@ -11,6 +11,7 @@
 #include "client/cli/sheet/cell_values.h"
 #include "client/cli/sheet/check.h"
 #include "client/cli/sheet/number_forms.h"
+#include "format/choice_text.h"
 #include "format/number.h"
 
 namespace genepool::sheet {
@@ -33,14 +34,21 @@ std::string DescribeElement(const v1::Variable& variable, double packed) {
   if (variable.has_boolean()) return packed != 0 ? "true" : "false";
   const auto& choices = variable.categorical().choices();
   const bool is_choice = packed >= 0 && packed < choices.size();
-  return is_choice ? Shown(choices[static_cast<int>(packed)]) : FormatNumber(packed);
+  return is_choice ? Shown(ChoiceText(choices[static_cast<int>(packed)], variable.categorical()))
+                   : FormatNumber(packed);
 }
 
 absl::Status CheckPoint(const Sheet& sheet, const CellValues& values, const Row& row, int64_t id,
                         const Point& point) {
   for (int column = Layout::kFirstElement; column < sheet.layout.first_result(); ++column) {
     const double packed = point[column - Layout::kFirstElement];
-    if (!row.Has(column) || values.Holds(row, column, packed)) continue;
+    if (!row.Has(column)) continue;
+    if (std::isnan(packed)) {
+      return sheet.Fault(
+          row, column,
+          absl::StrCat("but in candidate ", id, " that variable is inactive; clear the cell"));
+    }
+    if (values.Holds(row, column, packed)) continue;
     return sheet.Fault(
         row, column,
         absl::StrCat("but candidate ", id, " has ",
@@ -85,15 +93,33 @@ std::optional<std::pair<int, std::string>> FindDifference(const Layout& layout,
   if (filled.result.has_failure() && known.has_failure()) return std::nullopt;
   if (known.has_failure()) return {{layout.first_result(), "failed"}};
   if (filled.result.has_failure()) return {{Layout::kFailure, "a result"}};
-  for (int column = layout.first_result(); column < layout.size(); ++column) {
+  const bool stopped = known.objectives().empty();
+  if (stopped != filled.result.objectives().empty() ||
+      (stopped && known.curve_size() != filled.result.curve_size())) {
+    return {{layout.first_result(),
+             stopped ? absl::StrCat("stopped at step ", known.curve_size()) : "a result"}};
+  }
+  for (int column = stopped ? layout.first_metric() : layout.first_result(); column < layout.size();
+       ++column) {
     const std::string& name = layout.name(column);
-    const double value =
-        (known.objectives().contains(name) ? known.objectives() : known.constraints()).at(name);
+    const bool is_metric = column >= layout.first_metric();
+    if (is_metric && !filled.result.metrics().contains(name)) continue;
+    if (is_metric && !known.metrics().contains(name)) return {{column, "a result without it"}};
+    const auto& measured =
+        known.objectives().contains(name) ? known.objectives() : known.constraints();
+    const double value = (is_metric ? known.metrics() : measured).at(name);
     if (!ReadNumberForms(filled.row->cells[column]).Means(value, share * std::abs(value))) {
       return {{column, FormatNumber(value)}};
     }
   }
   return std::nullopt;
+}
+
+absl::Status CheckCurve(const Sheet& sheet, const Row& row) {
+  const int steps = sheet.layout.spec().early_stopping().steps();
+  if (std::ssize(row.curve) <= steps) return absl::OkStatus();
+  return sheet.Fault(row.line, absl::StrCat("\"curve\" has ", row.curve.size(),
+                                            " values, but the spec has ", steps, " steps"));
 }
 
 absl::Status AddResult(const Sheet& sheet, FilledRow filled, Results& results) {
@@ -113,9 +139,13 @@ absl::StatusOr<Results> ReadResults(const Sheet& sheet, const v1::Session& sessi
   const Layout& layout = sheet.layout;
   if (!sheet.present[Layout::kId]) return sheet.Fault("there is no column \"id\"");
   RETURN_IF_ERROR(CheckSession(sheet, session));
-  // A line of JSON that tells of a failure needs no keys for results.
-  const bool needs_results = sheet.separator != 0 || !sheet.present[Layout::kFailure];
-  for (int column = layout.first_result(); needs_results && column < layout.size(); ++column) {
+  // A line of JSON that tells of a failure or a stop needs no keys for results.
+  const bool needs_results =
+      sheet.separator != 0 ||
+      (!sheet.present[Layout::kFailure] &&
+       std::ranges::all_of(sheet.rows, [](const Row& row) { return row.curve.empty(); }));
+  for (int column = layout.first_result(); needs_results && column < layout.first_metric();
+       ++column) {
     if (!sheet.present[column]) {
       return sheet.Fault("there is no column " + Shown(layout.name(column)));
     }
@@ -125,7 +155,8 @@ absl::StatusOr<Results> ReadResults(const Sheet& sheet, const v1::Session& sessi
   RETURN_IF_ERROR(sheet.ForEachRow([&](const Row& row) -> absl::Status {
     const std::optional<int64_t> id = ReadId(row);
     if (!id) {
-      if (!row.Has(Layout::kFailure) && !row.HasAny(layout.first_result(), layout.size())) {
+      if (!row.Has(Layout::kFailure) && row.curve.empty() &&
+          !row.HasAny(layout.first_result(), layout.size())) {
         return absl::OkStatus();
       }
       return sheet.Fault(row, Layout::kId,
@@ -133,10 +164,12 @@ absl::StatusOr<Results> ReadResults(const Sheet& sheet, const v1::Session& sessi
                          "units or totals");
     }
     ASSIGN_OR_RETURN(std::optional<v1::Result> result, values.Result(row));
-    if (!result) {
+    // Without its curve, as in an export in CSV, a stop cannot be told.
+    if (!result || (!result->has_failure() && result->objectives().empty() && row.curve.empty())) {
       ++results.open;
       return absl::OkStatus();
     }
+    RETURN_IF_ERROR(CheckCurve(sheet, row));
     RETURN_IF_ERROR(CheckAsGiven(sheet, values, row, session.uid(), *id));
     result->set_id(*id);
     return AddResult(sheet, {&row, *std::move(result)}, results);

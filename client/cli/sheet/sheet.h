@@ -14,6 +14,7 @@ namespace genepool::sheet {
 struct Row {
   int line = 0;
   std::vector<std::string> cells;  // One for each column of the layout.
+  std::vector<double> curve;       // Only a line of JSON can have one.
 
   bool Has(int column) const;
   // Whether it has something in a column from `first` up to, but without, `end`.

@@ -38,10 +38,10 @@ absl::Status ReadVariable(const Sheet& sheet, const CellValues& values, const Ro
 absl::Status AddPoint(const Sheet& sheet, const CellValues& values, const Row& row,
                       StartPoints& start) {
   const Layout& layout = sheet.layout;
-  if (!row.HasAny(Layout::kFirstElement, layout.size())) return absl::OkStatus();
+  if (!row.HasAny(Layout::kFirstElement, layout.first_metric())) return absl::OkStatus();
   ASSIGN_OR_RETURN(const std::optional<v1::Result> result, values.Result(row));
-  if (result && result->has_failure()) {
-    ++start.failed;
+  if (result && result->objectives().empty()) {
+    ++(result->has_failure() ? start.failed : start.stopped);
     return absl::OkStatus();
   }
   v1::StartPoint point;
@@ -52,6 +52,7 @@ absl::Status AddPoint(const Sheet& sheet, const CellValues& values, const Row& r
   if (result) {
     *point.mutable_objectives() = result->objectives();
     *point.mutable_constraints() = result->constraints();
+    *point.mutable_metrics() = result->metrics();
     ++start.with_results;
   }
   start.points.push_back(std::move(point));
@@ -89,6 +90,8 @@ absl::StatusOr<StartPoints> ReadStartPoints(const Sheet& sheet) {
   }
   for (int column = Layout::kFirstElement; column < layout.first_result();
        column += ColumnCount(layout.variable(column))) {
+    // Lines of JSON lack the variables that are inactive in them.
+    if (sheet.separator == 0 && !layout.variable(column).when().empty()) continue;
     if (!sheet.present[column]) start.absent.push_back(layout.name(column));
   }
   return start;

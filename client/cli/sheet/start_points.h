@@ -14,7 +14,8 @@ struct StartPoints {
   std::vector<v1::StartPoint> points;
   std::vector<int> lines;  // Of each point.
   int64_t with_results = 0;
-  int64_t failed = 0;               // Rows that are left out.
+  int64_t failed = 0;               // Rows that are left out,
+  int64_t stopped = 0;              // as are these.
   std::vector<std::string> absent;  // Variables that have no column.
 
   // The server's error, with the file's line in place of "start[3]" if it is about a point.

@@ -5,7 +5,9 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "client/cli/terminal/estimate.h"
 #include "client/cli/terminal/text.h"
+#include "format/choice_text.h"
 #include "format/duration.h"
 #include "format/enum_name.h"
 #include "format/number.h"
@@ -22,17 +24,17 @@ constexpr size_t kFrontRows = 20;
 constexpr int kFrontVariableColumns = 8;
 
 // Variables are exact, since people copy them.
-std::string ScalarText(const v1::Value& value) {
+std::string ScalarText(const v1::Value& value, const v1::Variable& variable) {
   if (value.has_real()) return FormatNumber(value.real());
   if (value.has_integer()) return absl::StrCat(value.integer());
   if (value.has_boolean()) return value.boolean() ? "true" : "false";
-  return value.choice();
+  return ChoiceText(value.choice(), variable.categorical());
 }
 
-void AddVariableRows(const std::string& name, const v1::Value& value, Rows& rows) {
-  rows.push_back({"  " + name, value.has_list() ? "" : ScalarText(value)});
+void AddVariableRows(const v1::Variable& variable, const v1::Value& value, Rows& rows) {
+  rows.push_back({"  " + variable.name(), value.has_list() ? "" : ScalarText(value, variable)});
   for (const v1::Value& element : value.list().values()) {
-    const std::string text = ScalarText(element);
+    const std::string text = ScalarText(element, variable);
     const size_t used = rows.back()[1].size();
     if (used > 0 && used + text.size() >= kVectorLineWidth) rows.push_back({"", ""});
     std::string& line = rows.back()[1];
@@ -63,18 +65,25 @@ std::string Verdict(const v1::Constraint& limits, double value) {
 Rows EvaluationRows(const v1::Evaluation& evaluation, const v1::Spec& spec) {
   Rows rows = {{"Variables"}};
   for (const v1::Variable& variable : spec.variables()) {
-    AddVariableRows(variable.name(), evaluation.params().at(variable.name()), rows);
+    const auto found = evaluation.params().find(variable.name());
+    if (found != evaluation.params().end()) AddVariableRows(variable, found->second, rows);
   }
   rows.push_back({spec.objectives_size() == 1 ? "Objective" : "Objectives"});
   for (const v1::Objective& objective : spec.objectives()) {
-    rows.push_back({"  " + objective.name(), Rounded(evaluation.objectives().at(objective.name())),
+    rows.push_back({"  " + objective.name(), BelievedTextWithCount(evaluation, objective.name()),
                     objective.goal() == v1::GOAL_MAXIMIZE ? "maximized" : "minimized"});
   }
   if (!spec.constraints().empty()) rows.push_back({"Constraints"});
   for (const v1::Constraint& constraint : spec.constraints()) {
-    const double value = evaluation.constraints().at(constraint.name());
-    rows.push_back({"  " + constraint.name(), Rounded(value), DescribeLimits(constraint),
-                    Verdict(constraint, value)});
+    const std::string& name = constraint.name();
+    rows.push_back({"  " + name, BelievedText(evaluation, name), DescribeLimits(constraint),
+                    Verdict(constraint, BelievedValue(evaluation, name))});
+  }
+  if (!evaluation.metrics().empty()) rows.push_back({"Metrics"});
+  for (const v1::Metric& metric : spec.metrics()) {
+    const auto found = evaluation.metrics().find(metric.name());
+    if (found != evaluation.metrics().end())
+      rows.push_back({"  " + metric.name(), Rounded(found->second)});
   }
   return rows;
 }
@@ -93,10 +102,11 @@ bool VariablesFitInATable(const v1::Spec& spec) {
   return columns <= kFrontVariableColumns;
 }
 
-std::string BriefText(const v1::Value& value) {
-  if (!value.has_list()) return value.has_real() ? Rounded(value.real()) : ScalarText(value);
-  return absl::StrJoin(value.list().values(), " ", [](std::string* out, const v1::Value& element) {
-    *out += BriefText(element);
+std::string BriefText(const v1::Value& value, const v1::Variable& variable) {
+  if (!value.has_list())
+    return value.has_real() ? Rounded(value.real()) : ScalarText(value, variable);
+  return absl::StrJoin(value.list().values(), " ", [&](std::string* out, const v1::Value& element) {
+    *out += BriefText(element, variable);
   });
 }
 
@@ -114,11 +124,17 @@ Rows FrontRows(const std::vector<v1::Evaluation>& front, const v1::Spec& spec) {
   add_column("id", [](Point point) { return absl::StrCat(point.id()); });
   for (const v1::Objective& one : spec.objectives()) {
     add_column(one.name() + (one.goal() == v1::GOAL_MAXIMIZE ? " (max)" : " (min)"),
-               [&](Point point) { return Rounded(point.objectives().at(one.name())); });
+               [&](Point point) { return BelievedText(point, one.name()); });
+  }
+  if (front[0].repeats() > 0) {
+    add_column("measurements", [](Point point) { return absl::StrCat(point.repeats()); });
   }
   if (!VariablesFitInATable(spec)) return rows;
   for (const v1::Variable& one : spec.variables()) {
-    add_column(one.name(), [&](Point point) { return BriefText(point.params().at(one.name())); });
+    add_column(one.name(), [&](Point point) {
+      const auto found = point.params().find(one.name());
+      return found != point.params().end() ? BriefText(found->second, one) : "";
+    });
   }
   return rows;
 }
@@ -178,7 +194,8 @@ std::string DescribeBest(const v1::Session& session) {
   if (session.has_front()) return DescribeFront(session.front());
   const v1::Evaluation& best = session.best();
   if (best.objectives().empty()) return "-";
-  return Rounded(best.objectives().begin()->second) + (best.feasible() ? "" : " (infeasible)");
+  return BelievedTextWithCount(best, best.objectives().begin()->first) +
+         (best.feasible() ? "" : " (infeasible)");
 }
 
 std::string FormatHeadline(const v1::Session& session) {

@@ -14,8 +14,8 @@ namespace genepool::cli {
 // "running", "finished (target)".
 std::string DescribeState(const v1::Session& session);
 
-// The best's objectives in a few words: "1.72", "0.3 (infeasible)", or "-". With several
-// objectives: "front of 40, hypervolume 0.87".
+// The best's objectives in a few words: "1.72", "0.3 (infeasible)",
+// "1.20 +/- 0.10, 7 measurements" or "-". With several objectives: "front of 40, hypervolume 0.87".
 std::string DescribeBest(const v1::Session& session);
 
 // Each of these is printable text that ends with a line end. `session` is in the full view.

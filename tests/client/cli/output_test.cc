@@ -118,6 +118,40 @@ Constraints
 )"));
 }
 
+TEST(Summary, ANoisyBestGoesByItsMeans) {
+  v1::Session session = Gearbox();
+  v1::Evaluation& best = *session.mutable_best();
+  best.set_feasible(true);
+  best.set_repeats(7);
+  const auto estimate = [&](const char* name, double mean, double error) {
+    (*best.mutable_estimate())[name].set_mean(mean);
+    (*best.mutable_estimate())[name].set_error(error);
+    return DescribeBest(session);
+  };
+  EXPECT_EQ(estimate("cost", 12345.6, 789), "12346 +/- 789, 7 measurements");
+  EXPECT_EQ(estimate("cost", 1.23e-9, 4.56e-11), "1.23e-09 +/- 4.6e-11, 7 measurements");
+  EXPECT_EQ(estimate("cost", 1.2, 0), "1.2 +/- 0, 7 measurements");
+  EXPECT_EQ(estimate("cost", 1.2, 0.0999), "1.20 +/- 0.10, 7 measurements");
+  estimate("stress", 9.5, 1);
+  EXPECT_THAT(FormatBest(session), testing::ContainsRegex(R"(9\.5 \+/- 1\.0 +at most 10 +met)"));
+
+  best.set_repeats(1);
+  (*best.mutable_estimate())["cost"].clear_error();
+  EXPECT_EQ(DescribeBest(session), "1.2, measured once");
+  EXPECT_THAT(EvaluationJson(best, session.spec()),
+              EndsWith(R"("repeats": 1, "estimate": {"cost": {"mean": 1.2, "error": null}, )"
+                       R"("stress": {"mean": 9.5, "error": 1.0}}})"));
+}
+
+TEST(Json, AChoiceThatOnlyClaimsToBeJsonStaysText) {
+  v1::Value value;
+  value.set_json(true);
+  value.set_choice("[1,\n \"\u009b\"]");
+  EXPECT_EQ(ValueJson(value), R"([1,"\u009b"])");
+  value.set_choice("1, \"x\": 2");
+  EXPECT_EQ(ValueJson(value), R"("1, \"x\": 2")");
+}
+
 TEST(Text, ControlCharactersNeverReachTheTerminal) {
   EXPECT_EQ(Printable("a\x1b[2J\n\u009b\xFF"), "a\\x1b[2J\\x0a\\x9b\uFFFD");
   EXPECT_EQ(PrintableLines("a\r\nb\rc"), "a\n  b\\x0dc");

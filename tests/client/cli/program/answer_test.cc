@@ -83,6 +83,40 @@ TEST(AnswerTest, SaysWhatIsWrong) {
   EXPECT_THAT(Answer("1 2"), testing::EndsWith("1, not 2"));
 }
 
+TEST(AnswerTest, MetricsMayBeLeftOutAndDecideNoForm) {
+  const AnswerNames names({"cost"}, {"a", "b"});
+  const auto read = [&](absl::string_view output) {
+    AnswerReader reader(names);
+    reader.Append(output);
+    const auto values = reader.Finish();
+    return absl::StrCat(values.ok() ? FormatNumber(values->at(0)) : "failed", ": ",
+                        absl::StrJoin(reader.Metrics(), " "));
+  };
+  EXPECT_EQ(read("A = 2\ncost = 1\nb: n/a"), "1: 2 nan");
+  EXPECT_EQ(read("a = 2\nb = 3\n{\"cost\": 1, \"b\": 4}"), "1: 2 4");
+  EXPECT_EQ(read("cost = 1\n{\"b\": 4}"), "1: nan 4");
+  EXPECT_EQ(read("a = 2\n1"), "1: 2 nan");
+  EXPECT_EQ(read("1\na = 2\nb = 3"), "1: 2 3");
+  EXPECT_EQ(read("1 2 3"), "1: 2 3");
+  EXPECT_EQ(read("1 2"), "failed: nan nan");
+  EXPECT_EQ(read("1\na = 2\ndone"), "failed: 2 nan");
+  EXPECT_EQ(read("{\"failure\": \"no mesh\", \"a\": 2}"), "failed: 2 nan");
+}
+
+TEST(AnswerTest, EachLineThatGivesTheObjectiveIsAStep) {
+  const AnswerNames names({"cost"}, {"a"});
+  const auto read = [&](absl::string_view output) {
+    std::vector<double> steps;
+    AnswerReader reader(names, [&](double value) { return steps.emplace_back(value) < 9; });
+    reader.Append(output);
+    const double last = reader.Finish().value().at(0);
+    return absl::StrCat(absl::StrJoin(steps, " "), ": ", last, " ", reader.Metrics()[0]);
+  };
+  EXPECT_EQ(read("3\n2 7\ndone"), "3 2: 2 7");
+  EXPECT_EQ(read("cost: wait\ncost = 3\n12\n{\"cost\": 2, \"a\": 1}\ndone\n"), "3 2: 2 1");
+  EXPECT_EQ(read("cost = 3\na = 1\ncost = 9\na = 2\ncost = 1\n"), "3 9: 9 1");
+}
+
 TEST(AnswerTest, SurvivesDeepNesting) {
   const std::string nested = std::string(50000, '[') + std::string(50000, ']');
   EXPECT_EQ(Answer("{\"cost\": " + nested + "}"), "cost is \"[...]\", which is not a number");
