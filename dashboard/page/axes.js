@@ -1,5 +1,5 @@
 // What the charts show along an axis: {title, log, labels, whole, read(point)}.
-/* global toNumber, formatNumber */
+/* global toNumber, formatNumber, formatChoice */
 /* exported logHelps, variableAxes, objectiveAxes, position, axisText, rankPoints */
 "use strict";
 
@@ -23,7 +23,8 @@ function variableAxes({ session, columns }) {
     return {
       title,
       log: Boolean((variable.real ?? variable.integer)?.log),
-      labels: "boolean" in variable ? ["false", "true"] : variable.categorical?.choices.map(String),
+      labels:
+        "boolean" in variable ? ["false", "true"] : variable.categorical?.choices.map(formatChoice),
       whole: "integer" in variable || "permutation" in variable,
       read: (point) => toNumber(point.values[index]),
     };

@@ -112,6 +112,9 @@ function drawVariables({ sample, front, session }, variables, y) {
     frames.lastChild.remove();
   }
   const ranked = rankPoints([...sample, ...front], y);
+  // In a noisy session the best is not the luckiest draw.
+  const believed = ranked.findIndex((point) => point.id === session.best?.id);
+  if (believed > 0) ranked.unshift(...ranked.splice(believed, 1));
   const infeasible = sample.filter((point) => !point.feasible);
   while (frames.children.length < shown.length)
     frames.append(element("div", { className: "plot" }));

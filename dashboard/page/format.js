@@ -1,5 +1,5 @@
 // Numbers, durations and dates for people.
-/* exported toNumber, formatNumber, formatExactly, formatCount, formatShare, formatDuration, formatDate, shorten */
+/* exported toNumber, formatNumber, formatExactly, formatChoice, formatEstimate, formatRepeats, formatCount, formatShare, formatDuration, formatDate, shorten */
 "use strict";
 
 const MISSING = "–";
@@ -26,6 +26,25 @@ function formatExactly(value) {
   return typeof value === "number" && !Number.isInteger(value)
     ? formatNumber(value, 17)
     : String(value);
+}
+
+/** A choice or a note that may be any JSON value. */
+function formatChoice(value) {
+  return typeof value === "string" ? value : JSON.stringify(value);
+}
+
+/** Two digits of the error, and the mean to the same place, as the command prints them. */
+function formatEstimate({ mean, error }) {
+  if (error === null) return formatNumber(mean);
+  if (!(error >= 1e-6 && error < 1e9 && Math.abs(mean) < 1e9)) {
+    return `${formatNumber(mean)} ± ${formatNumber(error, 2)}`;
+  }
+  const decimals = Math.max(0, 1 - Math.floor(Math.log10(error / 0.995)));
+  return `${mean.toFixed(decimals)} ± ${error.toFixed(decimals)}`;
+}
+
+function formatRepeats(repeats) {
+  return repeats === 1 ? "measured once" : `${formatCount(repeats)} measurements`;
 }
 
 function formatCount(value) {

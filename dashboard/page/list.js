@@ -1,5 +1,5 @@
 // The list of sessions.
-/* global byId, element, fill, formatNumber, formatCount, formatDate, progressShare, remark, stateBadge */
+/* global byId, element, fill, formatNumber, formatEstimate, formatCount, formatDate, progressShare, remark, stateBadge */
 /* exported showList, filterList */
 "use strict";
 
@@ -7,8 +7,12 @@ let sessionRows = new Map();
 
 function bestText(session) {
   if ("front_size" in session) return `front of ${formatCount(session.front_size)}`;
-  const [value] = Object.values(session.best?.objectives ?? {});
-  return formatNumber(value) + (session.best?.feasible === false ? " (infeasible)" : "");
+  const { best } = session;
+  const [name] = Object.keys(best?.objectives ?? {});
+  const text = best?.estimate
+    ? formatEstimate(best.estimate[name])
+    : formatNumber(best?.objectives[name]);
+  return text + (best?.feasible === false ? " (infeasible)" : "");
 }
 
 function sessionCells(session) {

@@ -10,7 +10,7 @@ const STOP_REASONS = {
   target: "Finished: it reached its target.",
   stagnation: "Finished: it no longer improved.",
   stopped: "Finished: someone stopped it.",
-  stalled: "Finished: the method proposed no new point.",
+  stalled: "Finished: no new point was found.",
   exhausted: "Finished: every point has been evaluated.",
 };
 

@@ -1,5 +1,5 @@
 // The parts of a session's view that are text: heading, progress, best, workers and failures.
-/* global byId, element, fill, formatNumber, formatExactly, formatCount, formatShare, formatDuration, formatDate, progressShare, progressNote, timeLeft, objectiveAxes, variableAxes, axisText, rankPoints */
+/* global byId, element, fill, formatNumber, formatExactly, formatChoice, formatEstimate, formatRepeats, formatCount, formatShare, formatDuration, formatDate, progressShare, progressNote, timeLeft, objectiveAxes, variableAxes, axisText, rankPoints */
 /* exported remark, showSummary, stateBadge */
 "use strict";
 
@@ -56,7 +56,10 @@ function resultFigures({ spec, best, front_size: size, hypervolume }) {
   }
   const { name } = spec.objectives[0];
   const infeasible = best && !best.feasible ? " (infeasible)" : "";
-  return [[`Best ${name}${infeasible}`, formatNumber(best?.objectives[name])]];
+  const text = best?.estimate
+    ? formatEstimate(best.estimate[name])
+    : formatNumber(best?.objectives[name]);
+  return [[`Best ${name}${infeasible}`, text]];
 }
 
 function showProgress(session) {
@@ -79,26 +82,33 @@ function showProgress(session) {
   fill(byId("progress-note"), progressNote(session));
 }
 
-/** Values have all their digits here, since people copy them. */
+function variableText(value, { categorical, size }) {
+  if (!categorical?.json) return formatExactly(value);
+  return (size ? value : [value]).map(formatChoice).join(", ");
+}
+
+/** Values have all their digits here, since people copy them; a noisy one has its estimate. */
 function bestTables({ best, spec }) {
   if (!best) return [];
-  const groups = [
-    ["Objective", spec.objectives, best.objectives],
-    ["Variables", spec.variables, best.params],
-    ["Constraints", spec.constraints ?? [], best.constraints],
-    ["Metadata", Object.keys(best.metadata ?? {}).map((name) => ({ name })), best.metadata],
-  ].filter(([, declared]) => declared.length);
-  return [
-    remark(
-      `Candidate ${best.id}, generation ${best.generation}${best.feasible ? "" : ", infeasible"}`,
-    ),
-    ...groups.map(([caption, declared, values]) =>
-      pairTable(
-        caption,
-        declared.map(({ name }) => [name, formatExactly(values[name])]),
-      ),
-    ),
-  ];
+  const measured = (value, { name }) =>
+    best.estimate ? formatEstimate(best.estimate[name]) : formatExactly(value);
+  const notes = Object.keys(best.metadata ?? {}).map((name) => ({ name }));
+  const tables = [
+    ["Objective", spec.objectives, best.objectives, measured],
+    ["Variables", spec.variables, best.params, variableText],
+    ["Constraints", spec.constraints, best.constraints, measured],
+    ["Metrics", spec.metrics, best.metrics, formatExactly],
+    ["Metadata", notes, best.metadata, formatChoice],
+  ].flatMap(([caption, declared = [], values = {}, text]) => {
+    const pairs = declared
+      .filter(({ name }) => Object.hasOwn(values, name))
+      .map((one) => [one.name, text(values[one.name], one)]);
+    return pairs.length ? [pairTable(caption, pairs)] : [];
+  });
+  const about = [`Candidate ${best.id}`, `generation ${best.generation}`];
+  if (best.repeats) about.push(formatRepeats(best.repeats));
+  if (!best.feasible) about.push("infeasible");
+  return [remark(about.join(", ")), ...tables];
 }
 
 function frontEndTables(overview) {

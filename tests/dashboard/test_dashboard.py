@@ -1,6 +1,7 @@
 """The dashboard's page in headless Chromium, against a real server."""
 
 import csv
+import json
 import re
 import shlex
 import shutil
@@ -221,6 +222,32 @@ def test_a_token_is_asked_for_or_taken_from_the_address(box, client, page):
     assert page.url == url
     page.reload()
     expect(page.get_by_role("link", name="bowl")).to_be_visible()
+
+
+def test_a_report_shows_estimates_metrics_and_only_active_variables(box, page):
+    spec = BOWL | {
+        "variables": [
+            {"name": "net", "categorical": {"choices": [{"deep": [1]}, None], "json": True}},
+            {"name": "x", "real": {"min": 0, "max": 0}},
+            {"name": "heat", "real": {"min": 0, "max": 1}, "when": "x > 1"},
+        ],
+        "metrics": [{"name": "minutes"}, {"name": "absent"}],
+        "noisy": True,
+        "stop": {"evaluations": 60},
+    }
+    answer = r"""BEGIN { srand({{@id}}); height = (ARGV[1] == "null" ? 9 : 0) + rand()
+        print "{\"height\": " height ", \"minutes\": 7, \"metadata\": {\"mesh\": {\"n\": 2}}}" }"""
+    box.write("bowl.json", json.dumps(spec))
+    best = box.run("run", "bowl.json", "--json", "--", "awk", answer, "{{net}}").json()["best"]
+    box.run("report", "bowl", "-o", "report.html")
+    page.goto((box.folder / "report.html").as_uri())
+    mean, error = map(float, figure(page, "Best height").inner_text().split("±"))
+    assert {"mean": mean, "error": error} == pytest.approx(best["estimate"]["height"], abs=0.006)
+    expect(page.locator("#best")).to_contain_text(f"{best['repeats']} measurements")
+    expect(page.locator("#best th")).to_have_text(["height", "net", "x", "minutes", "mesh"])
+    assert page.locator("#best td").all_inner_texts()[1:] == ['{"deep":[1]}', "0", "7", '{"n":2}']
+    assert [point["id"] for point in chart(page, "#variables")["Best"]] == [best["id"]]
+    assert {row["net"] for row in download(page, "Sample CSV")} == {'{"deep":[1]}', "null"}
 
 
 def test_a_report_needs_no_server(box, server, client, page):
