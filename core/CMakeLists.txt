@@ -33,7 +33,7 @@ genepool_library(genepool_core
     algorithms/pso.cc algorithms/random_search.cc algorithms/registry.cc algorithms/tlbo.cc
     algorithms/handover.cc algorithms/steady.cc algorithms/surrogate.cc
     surrogate/design.cc surrogate/frame.cc surrogate/inner_search.cc surrogate/landscape.cc
-    surrogate/observations.cc surrogate/rule_limits.cc
+    surrogate/endings.cc surrogate/observations.cc surrogate/rule_limits.cc
     surrogate/trust_region.cc surrogate/unit_space.cc
   PUBLIC genepool_proto genepool_format absl::flat_hash_map absl::flat_hash_set absl::int128
          absl::node_hash_map

@@ -78,8 +78,8 @@ def proposals(server: Server, client: genepool.Client) -> None:
 
 def run() -> None:
     with serve() as server, genepool.connect(server.address) as client:
-        results = [scores for name in HALVES for scores in half(client, name)]
-        plot.draw(results, BIN_DIR.parent / "costly.png")
+        results = {name: half(client, name) for name in HALVES}
+        plot.draw(results["report"], BIN_DIR.parent / "costly.png")
         bbob(client)
         g_problems(client)
         proposals(server, client)

@@ -25,11 +25,13 @@ double DistanceWithin(ConstRow values, double origin, double share) {
   return distances[static_cast<size_t>(share * static_cast<double>(distances.size() - 1))];
 }
 
-Warp MakeWarp(int index, ConstRow values, std::optional<double> limit) {
+Warp MakeWarp(int index, ConstRow values, const Response::Fitting& fitting) {
+  const std::optional<double>& limit = fitting.limit;
   const double least = std::ranges::min(values);
   if (index == 0) return {Warp::Shape::kPlain, least, DistanceWithin(values, least, 1), values};
   const double origin = limit.value_or(least);
-  const double unit = 2 * DistanceWithin(values, origin, index == 1 ? 0.5 : 0.1);
+  const double unit =
+      (fitting.noisy ? 6 : 2) * DistanceWithin(values, origin, index == 1 ? 0.5 : 0.1);
   return {limit ? Warp::Shape::kAsinh : Warp::Shape::kLog, origin, std::min(unit, 1e308), values};
 }
 
@@ -88,7 +90,7 @@ Response Response::Fit(const Sites& sites, ConstRow values, const Fitting& fitti
     const int size = 1 + columns + GaussianProcess::kTerms;
     const Row own = memory.subspan(kMemoryCells + index * size, size);
     int steps = !fitting.learn ? 0 : few ? 3 : offset > 0 ? 2 : 1;
-    const Warp warp = MakeWarp(index, values, fitting.limit);
+    const Warp warp = MakeWarp(index, values, fitting);
     GaussianProcess::Prior prior = fitting.prior;
     if (fitting.warped) prior.exact_at = warp(fitting.limit.value_or(std::ranges::min(values)));
     if (std::exchange(own[0], 1) == 0) {

@@ -16,6 +16,9 @@ constexpr double kCaution = 1;
 // The degrees of freedom that the other points' scatter counts for, beside a point's own.
 constexpr double kBorrowed = 3;
 constexpr int kConfirmations = 3;
+constexpr size_t kFavourites = 3;
+// For a point that a model does not favour, in deviations of the noise.
+constexpr double kHandicap = 2;
 
 uint64_t HashOf(ConstRow values) { return XXH3_64bits(values.data(), values.size_bytes()); }
 
@@ -37,6 +40,23 @@ Beliefs::Beliefs(const Problem& problem, int front_size)
 
 int Beliefs::CapacityFor(int columns, int front_size) {
   return std::clamp(1'000'000 / columns, 16, std::clamp(2 * front_size, 128, 1000));
+}
+
+void Beliefs::Favour(std::span<const int64_t> ids) {
+  favourites_.clear();
+  for (const int64_t id : ids) {
+    if (favourites_.size() < kFavourites && std::ranges::count(tallies_, id, &Tally::first_id) > 0)
+      favourites_.push_back(id);
+  }
+}
+
+std::vector<int> Beliefs::Favourites() const {
+  std::vector<int> rows;
+  for (const int64_t id : favourites_) {
+    const auto found = std::ranges::find(tallies_, id, &Tally::first_id);
+    if (found != tallies_.end()) rows.push_back(static_cast<int>(found - tallies_.begin()));
+  }
+  return rows;
 }
 
 void Beliefs::NoteAsked(int row) {
@@ -82,12 +102,14 @@ double Beliefs::Mean(int row, int measure) const {
   return (tallies_[row].count > 1 ? means_ : firsts_)[row][measure];
 }
 
-// With the first measurement.
-double Beliefs::OwnSquares(int row, int measure) const {
-  const auto count = static_cast<double>(tallies_[row].count);
+// The first measurement counts only while nothing else shows a scatter.
+Beliefs::Scatter Beliefs::ScatterOf(int row, int measure) const {
+  const int64_t count = tallies_[row].count;
   const double gap = firsts_[row][measure] - Mean(row, measure);
-  const double squares = squares_[row][measure] + gap * gap * (count - 1) / count;
-  return std::isfinite(squares) ? squares : 0;
+  const bool with_first = count <= 2 || squares_[row][measure] == 0;
+  const auto freedom = static_cast<double>(count - (with_first ? 1 : 2));
+  const double squares = with_first ? gap * gap * freedom / (freedom + 1) : squares_[row][measure];
+  return {std::isfinite(squares) ? squares : 0, freedom};
 }
 
 Beliefs::Noise Beliefs::MeasureNoise() const {
@@ -104,11 +126,12 @@ Beliefs::Noise Beliefs::MeasureNoise() const {
   rows.resize(std::min(rows.size(), kLatest));
   double weights = 0;
   for (const int row : rows) {
-    const auto freedom = static_cast<double>(tallies_[row].count - 1);
-    const double weight = std::min(freedom, 8.0) * std::pow(0.9, weights);
+    const double weight =
+        std::min<double>(static_cast<double>(tallies_[row].count - 1), 8) * std::pow(0.9, weights);
     weights += weight;
     for (int i = 0; i < criteria.measures(); ++i) {
-      const double variance = OwnSquares(row, i) / freedom;
+      const auto [squares, freedom] = ScatterOf(row, i);
+      const double variance = squares / freedom;
       noise.pooled[i] += (variance - noise.pooled[i]) * weight / weights;
       noise.largest[i] = std::max(noise.largest[i], std::sqrt(variance));
       const double luck =
@@ -121,8 +144,7 @@ Beliefs::Noise Beliefs::MeasureNoise() const {
 
 // A point's own scatter counts for more the more it has been measured, so uneven noise shows.
 double Beliefs::Deviation(int row, int measure, const Noise& noise) const {
-  const auto freedom = static_cast<double>(tallies_[row].count - 1);
-  const double squares = OwnSquares(row, measure);
+  const auto [squares, freedom] = ScatterOf(row, measure);
   double others = noise.pooled[measure];
   if (freedom >= 3 && squares > 0) others = std::min(others, 8 * squares / freedom);
   const double borrowed = kBorrowed / (1 + freedom * freedom / 36);
@@ -145,6 +167,11 @@ Population Beliefs::Judged(double caution) const {
       if (tally.count == 1) {
         if (caution > 0) margin = 2 * caution * noise.largest[i];
         margin += std::max(0.0, noise.luck[i]);
+      }
+      if (!favourites_.empty()) {
+        const auto rank = std::ranges::find(favourites_, tally.first_id) - favourites_.begin();
+        margin += kHandicap * Deviation(row, i, noise) *
+                  (rank < std::ssize(favourites_) ? 0.15 * static_cast<double>(rank) : 1);
       }
       if (std::isfinite(margin)) result[i] += criteria.Signed(i, margin);
     }
@@ -258,6 +285,7 @@ void Beliefs::Persist(Checkpoint& checkpoint) {
   checkpoint.Field("beliefs.firsts", firsts_);
   checkpoint.Field("beliefs.means", means_);
   checkpoint.Field("beliefs.squares", squares_);
+  checkpoint.Field("beliefs.favourites", favourites_);
   checkpoint.Field("beliefs.assured", assured_);
   checkpoint.Field("beliefs.hoped", hoped_);
   if (!checkpoint.restoring()) return;

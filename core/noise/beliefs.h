@@ -45,6 +45,11 @@ class Beliefs {
   static int CapacityFor(int columns, int front_size);
 
   void Add(int64_t id, ConstRow values, ConstRow result);
+  // As `Batch::favourites`. A model has seen more than one point's measurements, so a point that it
+  // does not favour has to be clearly better.
+  void Favour(std::span<const int64_t> ids);
+  // The rows of the first few of those.
+  std::vector<int> Favourites() const;
   // After some results. Returns whether the answer is now clearly better than it was.
   bool Settle();
 
@@ -72,9 +77,14 @@ class Beliefs {
     std::vector<double> luck;     // How much worse than a first cost the later ones are.
   };
 
+  struct Scatter {
+    double squares;
+    double freedom;
+  };
+
   Noise MeasureNoise() const;
   double Mean(int row, int measure) const;
-  double OwnSquares(int row, int measure) const;
+  Scatter ScatterOf(int row, int measure) const;
   double Deviation(int row, int measure, const Noise& noise) const;
   Population Judged(double caution) const;
   Estimate EstimateOf(int row, const Noise& noise) const;
@@ -89,6 +99,7 @@ class Beliefs {
   Matrix means_;                             // Of the later measurements.
   Matrix squares_;                           // Their squared distances from that mean, summed.
   absl::flat_hash_map<uint64_t, int> rows_;  // By hash.
+  std::vector<int64_t> favourites_;          // First ids.
   Score assured_;
   Score hoped_;  // Of the answer at the last Settle: a standard error below its mean.
 };

@@ -7,7 +7,6 @@ namespace {
 
 // A rival is worth measuring if it could be this many standard errors better than it seems.
 constexpr double kHope = 1.5;
-constexpr int kFavourites = 3;
 
 int64_t LaterMeasurements(const Beliefs& beliefs, int row) {
   const Beliefs::Tally& tally = beliefs.tally(row);
@@ -66,21 +65,14 @@ int Remeasurer::Choose(int64_t spent, const Beliefs& beliefs) const {
   if (ending || done_ % 3 == 2 || answer.size() > 1) {
     return least_measured(answer.size() > 1 && done_ % 2 == 0 ? beliefs.Leaders(0) : answer);
   }
-  // A model has seen more than any one point's measurements.
-  int rank = 0;
-  for (const int64_t id : favourites_) {
-    for (int row = 0; row < beliefs.size() && rank < kFavourites; ++row) {
-      if (beliefs.tally(row).first_id != id) continue;
-      if (LaterMeasurements(beliefs, row) < (rank++ == 0 ? 3 : 2)) return row;
-    }
+  const std::vector<int> favourites = beliefs.Favourites();
+  for (const int row : favourites) {
+    if (LaterMeasurements(beliefs, row) < (row == favourites[0] ? 3 : 2)) return row;
   }
   if (LaterMeasurements(beliefs, answer[0]) < 3) return answer[0];
   return least_measured(beliefs.Leaders(-kHope));
 }
 
-void Remeasurer::Persist(Checkpoint& checkpoint) {
-  checkpoint.Counter("remeasurer.done", done_);
-  checkpoint.Field("remeasurer.favourites", favourites_);
-}
+void Remeasurer::Persist(Checkpoint& checkpoint) { checkpoint.Counter("remeasurer.done", done_); }
 
 }  // namespace genepool

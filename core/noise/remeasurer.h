@@ -14,8 +14,6 @@ class Remeasurer {
   // How many points to measure again now, when `spent` have been proposed, in the place of a batch
   // of `batch`. With `whole` it keeps to that size where it can.
   int Due(int64_t spent, int batch, bool whole) const;
-  // As `Batch::favourites`.
-  void set_favourites(std::vector<int64_t> ids) { favourites_ = std::move(ids); }
   // The row of `beliefs` to measure next, which must not be empty.
   int Next(int64_t spent, Beliefs& beliefs);
 
@@ -27,7 +25,6 @@ class Remeasurer {
   const double share_;
   const int64_t by_;
   int64_t done_ = 0;
-  std::vector<int64_t> favourites_;
 };
 
 }  // namespace genepool

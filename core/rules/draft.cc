@@ -135,10 +135,10 @@ double Draft::Violation() {
   Spend(3 * rules.cost() + std::ssize(inactive_) / 16 + 8);
   broken_.clear();
   comparisons_.clear();
-  Evaluator evaluator(values_, inactive_, slack_);
+  Calculator calculator(values_, inactive_, slack_);
   double violation = 0;
   for (int rule = 0; rule < std::ssize(rules.required()); ++rule) {
-    const double distance = evaluator.Distance(rules.required()[rule], comparisons_);
+    const double distance = calculator.Distance(rules.required()[rule], comparisons_);
     if (distance > 0) broken_.push_back(rule);
     violation += distance;
   }

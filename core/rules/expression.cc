@@ -64,7 +64,7 @@ std::vector<int> Expression::Equalities() const {
   return found;
 }
 
-Evaluator::Verdict Evaluator::Judge(const Expression& expression) {
+Calculator::Verdict Calculator::Judge(const Expression& expression) {
   expression_ = &expression;
   trouble_ = Trouble::kNone;
   const bool holds = Compute(expression.root()).value != 0;
@@ -72,7 +72,7 @@ Evaluator::Verdict Evaluator::Judge(const Expression& expression) {
   return holds && trouble_ == Trouble::kNone ? Verdict::kTrue : Verdict::kFalse;
 }
 
-Evaluator::Quantity Evaluator::Gap(const Comparison& comparison) {
+Calculator::Quantity Calculator::Gap(const Comparison& comparison) {
   expression_ = comparison.expression;
   trouble_ = Trouble::kNone;
   const Quantity left = Compute(comparison.left);
@@ -80,7 +80,7 @@ Evaluator::Quantity Evaluator::Gap(const Comparison& comparison) {
   return {trouble_ == Trouble::kNone ? left.value - right.value : NAN, left.size + right.size};
 }
 
-Evaluator::Quantity Evaluator::Compute(int index) {
+Calculator::Quantity Calculator::Compute(int index) {
   const Expression::Node& node = expression_->nodes[index];
   if (node.op == Op::kConstant) return {node.number, std::abs(node.number)};
   const Quantity result = Apply(node);
@@ -88,7 +88,7 @@ Evaluator::Quantity Evaluator::Compute(int index) {
   return result;
 }
 
-Evaluator::Quantity Evaluator::Apply(const Expression::Node& node) {
+Calculator::Quantity Calculator::Apply(const Expression::Node& node) {
   const auto plain = [](double value) { return Quantity{value, std::abs(value)}; };
   if (node.op <= Op::kLookup) {
     if (!inactive_.empty() && inactive_[node.variable] != 0) {
@@ -123,7 +123,7 @@ Evaluator::Quantity Evaluator::Apply(const Expression::Node& node) {
   }
 }
 
-Evaluator::Quantity Evaluator::ApplyToList(const Expression::Node& node) {
+Calculator::Quantity Calculator::ApplyToList(const Expression::Node& node) {
   Quantity result = Compute(node.operands[0]);
   for (const int operand : std::span(node.operands).subspan(1)) {
     if (node.op >= Op::kAnd && (result.value != 0) == (node.op == Op::kOr)) break;
@@ -138,7 +138,7 @@ Evaluator::Quantity Evaluator::ApplyToList(const Expression::Node& node) {
   return result;
 }
 
-bool Evaluator::Holds(const Comparison& comparison, Quantity left, Quantity right) const {
+bool Calculator::Holds(const Comparison& comparison, Quantity left, Quantity right) const {
   const double size = left.size + right.size;
   const bool exact =
       !std::isfinite(size) || (size < 0x1p53 && left.value == std::trunc(left.value) &&
@@ -151,14 +151,14 @@ bool Evaluator::Holds(const Comparison& comparison, Quantity left, Quantity righ
   return (comparison.op == Op::kEqual ? std::abs(gap) : gap) <= rounding + slack;
 }
 
-double Evaluator::Distance(const Expression& expression, std::vector<Comparison>& comparisons) {
+double Calculator::Distance(const Expression& expression, std::vector<Comparison>& comparisons) {
   const Verdict verdict = Judge(expression);
   if (verdict == Verdict::kReachesInactive) return 0;
   const double distance = DistanceTo(true, expression.root(), comparisons);
   return verdict == Verdict::kTrue ? 0 : distance > 0 ? distance : kChoiceDistance;
 }
 
-double Evaluator::DistanceTo(bool wanted, int index, std::vector<Comparison>& comparisons) {
+double Calculator::DistanceTo(bool wanted, int index, std::vector<Comparison>& comparisons) {
   const Expression::Node& node = expression_->nodes[index];
   if (node.op < Op::kNot) return DistanceOfLeaf(wanted, index, comparisons);
   if (node.op == Op::kNot) return DistanceTo(!wanted, node.operands[0], comparisons);
@@ -180,7 +180,7 @@ double Evaluator::DistanceTo(bool wanted, int index, std::vector<Comparison>& co
   return least;
 }
 
-double Evaluator::DistanceOfLeaf(bool wanted, int index, std::vector<Comparison>& comparisons) {
+double Calculator::DistanceOfLeaf(bool wanted, int index, std::vector<Comparison>& comparisons) {
   const Expression::Node& node = expression_->nodes[index];
   trouble_ = Trouble::kNone;
   const bool holds = (Compute(index).value != 0) == wanted;

@@ -60,8 +60,8 @@ struct Comparison {
   }
 };
 
-// Evaluates at one point.
-class Evaluator {
+// Computes expressions at one point.
+class Calculator {
  public:
   // Numbers within this share of their terms are equal, unless they are whole. Without a continuous
   // variable that goes for `<=` and `<` too, so that steps of 0.1 and 0.2 add up to 0.3.
@@ -75,7 +75,7 @@ class Evaluator {
   enum class Verdict : uint8_t { kFalse, kTrue, kReachesInactive };
 
   // `slack` is a further share by which `<=` and `==` may miss.
-  Evaluator(ConstRow values, std::span<const uint8_t> inactive, double slack = 0)
+  Calculator(ConstRow values, std::span<const uint8_t> inactive, double slack = 0)
       : values_(values), inactive_(inactive), slack_(slack) {}
 
   // Where Python would raise an error, and for NaN, it is false.

@@ -27,8 +27,8 @@ class Projection {
 
   // One that cannot be computed, or that no free number changes, is left out.
   void Add(const Comparison& comparison) {
-    Evaluator evaluator(draft_.values(), draft_.inactive());
-    const auto [gap, size] = evaluator.Gap(comparison);
+    Calculator calculator(draft_.values(), draft_.inactive());
+    const auto [gap, size] = calculator.Gap(comparison);
     std::vector<double> normal(free_.size());
     const std::vector<Expression::Node>& nodes = comparison.expression->nodes;
     for (const int index : draft_.ruled().SlotsOf(comparison)) {
@@ -38,7 +38,7 @@ class Projection {
       const double probe = upper_[i] > -lower_[i] ? 1e-4 : -1e-4;
       double& value = draft_.values()[draft_.slot(index).column];
       const double former = std::exchange(value, value + probe * units_[i]);
-      normal[i] = (evaluator.Gap(comparison).value - gap) / probe;
+      normal[i] = (calculator.Gap(comparison).value - gap) / probe;
       value = former;
       draft_.Spend(nodes[comparison.left].cost + nodes[comparison.right].cost);
     }
@@ -98,7 +98,7 @@ class Projection {
     limits_.clear();
     for (const Plane& plane : planes_) {
       double play = 1e-15 * plane.size + 1e-9 * worst_;
-      if (!plane.continuous) play += Evaluator::kRounding / 2 * plane.size;
+      if (!plane.continuous) play += Calculator::kRounding / 2 * plane.size;
       if (plane.op != Expression::Op::kEqual && plane.continuous)
         play = margin ? -1e-13 * plane.size - 1e-10 * worst_ - 1e-15 : 0;
       if (plane.op == Expression::Op::kLess && !plane.continuous) play = -1e-7 * (1 + worst_);

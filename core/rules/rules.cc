@@ -72,9 +72,9 @@ Rules::Rules(const v1::Spec& spec, const Space& space, const Checks& checks)
 
 void Rules::FindInactive(ConstRow values, Inactive& inactive) const {
   inactive.assign(conditions_.empty() ? 0 : variables_, 0);
-  Evaluator evaluator(values, inactive);
+  Calculator calculator(values, inactive);
   for (const Condition& condition : conditions_) {
-    const bool holds = evaluator.Judge(condition.expression) == Evaluator::Verdict::kTrue;
+    const bool holds = calculator.Judge(condition.expression) == Calculator::Verdict::kTrue;
     inactive[condition.variable] = holds ? 0 : 1;
   }
 }
@@ -94,9 +94,9 @@ void Rules::Deactivate(Row values) const {
 }
 
 std::optional<int> Rules::Broken(ConstRow values, const Inactive& inactive, double slack) const {
-  Evaluator evaluator(values, inactive, slack);
+  Calculator calculator(values, inactive, slack);
   for (int i = 0; i < std::ssize(required_); ++i) {
-    if (evaluator.Judge(required_[i]) == Evaluator::Verdict::kFalse) return i;
+    if (calculator.Judge(required_[i]) == Calculator::Verdict::kFalse) return i;
   }
   return std::nullopt;
 }

@@ -7,9 +7,8 @@ namespace genepool {
 namespace {
 
 constexpr size_t kLeastCurves = 4;
-constexpr size_t kRecentCurves = 100;
-// A curve like theirs passes, however slowly they began.
-constexpr int kBestCurves = 2;
+// A search improves, so older curves would let nearly all pass.
+constexpr size_t kRecentCurves = 12;
 
 }  // namespace
 
@@ -20,7 +19,7 @@ void ResolveEarlyStopping(v1::Spec& spec, const Checks& checks) {
   if (spec.objectives_size() > 1) own.Fail("", "is for one objective");
   if (!options.has_steps()) own.Fail("steps", "is missing");
   own.Between("steps", options.steps(), 2, limits::kSteps);
-  if (!options.has_keep()) options.set_keep(0.4);
+  if (!options.has_keep()) options.set_keep(0.25);
   own.Positive("keep", options.keep());
   own.Probability("keep", options.keep());
   if (options.at().empty()) {
@@ -54,16 +53,10 @@ void Cutoffs::Add(ConstRow result) {
     if (costs.size() >= kRecentCurves) costs.erase(costs.begin());
     costs.push_back(cost);
   }
-  if (complete && std::isfinite(criteria_.CostAtCheck(result, 0))) KeepIfAmongBest(result);
-}
-
-void Cutoffs::KeepIfAmongBest(ConstRow result) {
+  if (!complete || !std::isfinite(criteria_.CostAtCheck(result, 0))) return;
+  if (best_.rows() > 0 && !(criteria_.Judge(result) < criteria_.Judge(best_[0]))) return;
+  best_.Resize(0);
   best_.AddRow(result);
-  for (int64_t row = best_.rows() - 1;
-       row > 0 && criteria_.Judge(best_[row]) < criteria_.Judge(best_[row - 1]); --row) {
-    std::ranges::swap_ranges(best_[row], best_[row - 1]);
-  }
-  best_.Resize(std::min<int64_t>(best_.rows(), kBestCurves));
 }
 
 void Cutoffs::Write(Row cutoffs) const {
@@ -75,10 +68,9 @@ void Cutoffs::Write(Row cutoffs) const {
     const auto passing = static_cast<size_t>(std::ceil(keep_ * static_cast<double>(costs.size())));
     std::ranges::sort(costs);
     double cutoff = costs[std::clamp<size_t>(passing, 1, costs.size()) - 1];
-    for (int64_t row = 0; row < best_.rows(); ++row) {
-      const double cost = criteria_.CostAtCheck(best_[row], check);
-      if (std::isfinite(cost)) cutoff = std::max(cutoff, cost);
-    }
+    // A curve like the best passes, however slowly that began.
+    if (const double cost = criteria_.CostAtCheck(best_[0], check); std::isfinite(cost))
+      cutoff = std::max(cutoff, cost);
     cutoffs[check] = criteria_.Signed(0, cutoff);
   }
 }

@@ -22,12 +22,10 @@ class Cutoffs {
   void Persist(Checkpoint& checkpoint);
 
  private:
-  void KeepIfAmongBest(ConstRow result);
-
   const Criteria& criteria_;
   const double keep_;
   std::vector<std::vector<double>> recent_;  // Costs by check, oldest first.
-  Matrix best_;                              // Results of complete evaluations, best first.
+  Matrix best_;                              // The best complete result that has a curve, if any.
 };
 
 }  // namespace genepool

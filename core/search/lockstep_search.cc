@@ -33,6 +33,8 @@ void LockstepSearch::AddPoints() {
   // Where points are remembered, an unchanged copy is one repeat among others.
   if (problem_.noisy || visited_) std::ranges::fill(batch_.ids, 0);
 
+  // Repairs lead many proposals to the same few points.
+  if (!problem_.rules.empty() && batch_.repeats == Repeats::kAny) batch_.repeats = Repeats::kNudge;
   standing_.stalled = false;
   proposal_.values.Resize(batch_.size());
   Random novelty(seed_, standing_.batches, Purpose::kNovelty);

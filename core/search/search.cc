@@ -64,7 +64,7 @@ void Search::OpenProposal() {
 void Search::ProposeBatch(Random& random) {
   batch_.favourites.clear();
   algorithm_->Propose(random, batch_);
-  if (remeasurer_) remeasurer_->set_favourites(batch_.favourites);
+  if (beliefs_) beliefs_->Favour(batch_.favourites);
 }
 
 bool Search::Admit(Random& random, Row genes, Row values) const {

@@ -13,6 +13,8 @@ constexpr int kMostConstraintModels = 24;
 // Further constraints share the memories of these.
 constexpr int kConstraintMemories = 64;
 constexpr int kMostPolishedColumns = 40;
+// Expected improvement is too greedy under noise, and keeps measuring beside the best.
+constexpr double kDoubtUnderNoise = 2.2;
 
 std::vector<double> ValuesOf(const Observations& seen, std::span<const int> rows, int output) {
   std::vector<double> values;
@@ -60,7 +62,7 @@ Landscape::Landscape(const Observations& seen, Frame frame, const Rows& rows, bo
     : seen_(seen), frame_(std::move(frame)), sites_(FeaturesOf(rows.usable)) {
   const Problem& problem = seen.problem();
   const Sites sites(sites_, frame_.space().numbers());
-  Response::Fitting fitting{.learn = learn};
+  Response::Fitting fitting{.noisy = problem.noisy, .learn = learn};
   // Lengths grow with the dimension (Hvarfner, Hellsten and Nardi, 2024).
   fitting.prior.length = 0.3 * std::sqrt(frame_.space().size());
   if (problem.noisy) {
@@ -230,8 +232,9 @@ void Landscape::ScoreObjectives(const Matrix& features, Row scores) const {
   if (objectives_.size() == 1 && incumbent_) {
     std::vector<double> deviations(features.rows());
     objectives_[0].process.Predict(features, scores, deviations);
+    const double doubt = seen_.problem().noisy ? kDoubtUnderNoise : 1;
     for (size_t i = 0; i < scores.size(); ++i)
-      scores[i] = LogExpectedImprovement(scores[i], deviations[i], *incumbent_);
+      scores[i] = LogExpectedImprovement(scores[i], doubt * deviations[i], *incumbent_);
     return;
   }
   std::ranges::fill(scores, 0);

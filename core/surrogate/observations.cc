@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/pareto/sorting.h"
+#include "core/surrogate/endings.h"
 
 namespace genepool {
 
@@ -23,46 +24,13 @@ Observations::Observations(const Problem& problem, const UnitSpace& space, const
     (std::ranges::all_of(measures, is_finite) ? ranked_ : unusable_).push_back(row);
   }
   if (ranked_.empty()) return;
-  if (!problem.criteria.checks().empty()) GuessEndings();
+  if (!problem.criteria.checks().empty())
+    endings_ = GuessEndings(problem.criteria, history.results(), points_, ranked_);
   do {
     ScaleConstraints();
     Rank();
     FindDistinct();
   } while (DropPenalties());
-}
-
-// A stopped curve would have gained what those that went on usually did. But it was behind them,
-// so it ends no better than their median.
-void Observations::GuessEndings() {
-  const Criteria& criteria = problem_.criteria;
-  const Matrix& results = history_.results();
-  const auto median = [](std::vector<double> values) {
-    std::ranges::sort(values);
-    return values[values.size() / 2];
-  };
-  endings_.resize(points_.rows());
-  for (const int row : ranked_) endings_[row] = history_.known().costs[row][0];
-  for (int check = static_cast<int>(criteria.checks().size()) - 1; check >= 0; --check) {
-    const int next =
-        check + 1 < std::ssize(criteria.checks()) ? criteria.checks()[check + 1] : criteria.steps();
-    std::vector<double> gains;
-    std::vector<double> ahead;
-    std::vector<int> behind;
-    for (const int row : ranked_) {
-      const int step = criteria.StoppedAt(results[row]);
-      if (step == 0 || step >= next) {
-        ahead.push_back(endings_[row]);
-        const double gain = criteria.CostAtCheck(results[row], check) - endings_[row];
-        if (std::isfinite(gain)) gains.push_back(gain);
-      } else if (check == 0 || step >= criteria.checks()[check]) {
-        behind.push_back(row);
-      }
-    }
-    if (ahead.empty()) continue;
-    const double gain = gains.empty() ? 0 : median(gains);
-    const double least = median(ahead);
-    for (const int row : behind) endings_[row] = std::clamp(endings_[row] - gain, least, DBL_MAX);
-  }
 }
 
 double Observations::Value(int row, int output) const {

@@ -35,7 +35,6 @@ class Observations {
   bool IsEquality(int constraint) const;
 
  private:
-  void GuessEndings();
   void Rank();
   void FindDistinct();
   void ScaleConstraints();

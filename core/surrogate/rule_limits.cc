@@ -20,14 +20,14 @@ RuleLimits::RuleLimits(const Frame& frame, ConstRow features) : frame_(frame) {
   frame.Settle(settled, point_);
   frame.space().ToRelaxedValues(point_, values_);
   inactive_ = problem.rules.InactiveAt(values_);
-  Evaluator evaluator(values_, inactive_);
-  for (const Expression& rule : problem.rules.required()) evaluator.Distance(rule, comparisons_);
+  Calculator calculator(values_, inactive_);
+  for (const Expression& rule : problem.rules.required()) calculator.Distance(rule, comparisons_);
   if (comparisons_.size() > kMostPolishedRules) comparisons_.clear();
 }
 
 void RuleLimits::AddTo(std::vector<SmoothProblem::Limits>& constraints) const {
   for (const Comparison& comparison : comparisons_) {
-    const double play = 1e-13 * Evaluator(values_, inactive_).Gap(comparison).size;
+    const double play = 1e-13 * Calculator(values_, inactive_).Gap(comparison).size;
     constraints.push_back({comparison.op == Expression::Op::kEqual ? -play : -HUGE_VAL, play});
   }
 }
@@ -35,8 +35,8 @@ void RuleLimits::AddTo(std::vector<SmoothProblem::Limits>& constraints) const {
 void RuleLimits::GapsAt(ConstRow features, Row gaps) {
   frame_.ToShares(features, point_);
   frame_.space().ToRelaxedValues(point_, values_);
-  Evaluator evaluator(values_, inactive_);
-  for (size_t i = 0; i < gaps.size(); ++i) gaps[i] = evaluator.Gap(comparisons_[i]).value;
+  Calculator calculator(values_, inactive_);
+  for (size_t i = 0; i < gaps.size(); ++i) gaps[i] = calculator.Gap(comparisons_[i]).value;
 }
 
 void RuleLimits::Evaluate(ConstRow features, Row values, Matrix& gradients) {

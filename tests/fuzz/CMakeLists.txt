@@ -1,6 +1,6 @@
 genepool_library(genepool_fuzz_targets
-  SOURCES answer_target.cc checkpoint_target.cc examples.cc packed_target.cc spec_target.cc
-          template_target.cc
+  SOURCES answer_target.cc checkpoint_target.cc examples.cc expression_target.cc packed_target.cc
+          spec_target.cc template_target.cc
   PUBLIC genepool_session genepool_spec
   PRIVATE genepool_program_runner)
 target_compile_definitions(genepool_fuzz_targets PRIVATE GENEPOOL_EXAMPLES="${PROJECT_SOURCE_DIR}/examples")

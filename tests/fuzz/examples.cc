@@ -75,6 +75,8 @@ std::vector<std::string> SmallSpecTexts() {
   add(std::string(kMixed) + kTwoGoals + kLimit, {"nsga2: {population: 6}"});
   add(std::string(kReals) + kTwoGoals + "front_size: 5\n",
       {"auto: {}", "nsga3: {population: 6}", "nsga2: {population: 6, encoding: {binary: {}}}"});
+  add(std::string(kReals) + "noisy: true\nearly_stopping: {steps: 9}\nrequire: ['x[0] < x[1]']\n",
+      {"de: {population: 6}"});
   const std::string asynchronous = "asynchronous: true\n";
   add(asynchronous + kReals,
       {"auto: {}", "de: {population: 6}", "pso: {population: 5}", "ga: {population: 6}"});
@@ -102,12 +104,16 @@ std::unique_ptr<Search> SearchFor(const v1::Spec& spec) {
 }
 
 Matrix Evaluate(const Search& search, const Proposal& proposal) {
-  Matrix results(proposal.size(), search.problem().criteria.width());
+  const Criteria& criteria = search.problem().criteria;
+  Matrix results(proposal.size(), criteria.width());
   for (int row = 0; row < proposal.size(); ++row) {
     for (int column = 0; column < results.columns(); ++column) {
       double& sum = results[row][column];
       for (const double value : proposal.values[row]) sum += (value - column) * (value - column);
     }
+    const std::vector<double> curve(criteria.steps(), results[row][0]);
+    criteria.SetCurve(ConstRow(curve).first(curve.size() / (1 + row % 2)), row % 2 == 1,
+                      results[row]);
     if ((proposal.first_id + row) % 11 == 0) results[row][0] = NAN;
   }
   return results;
@@ -123,6 +129,10 @@ Evaluated RunBatches(Search& search, int batches) {
     const Matrix results = Evaluate(search, proposal);
     for (int row = 0; row < proposal.size(); ++row) {
       CheckCandidate(problem.space, proposal.values[row]);
+      const ConstRow values = proposal.values[row];
+      Promise(!problem.rules.Broken(values, problem.rules.InactiveAt(values),
+                                    Rules::kSlackOfGivenPoints),
+              "no candidate breaks a rule");
       history.points.AddRow(proposal.values[row]);
       history.results.AddRow(results[row]);
     }

@@ -18,12 +18,14 @@ struct Target {
 
 Target AnswerTarget();
 Target CheckpointTarget();
+Target ExpressionTarget();
 Target PackedTarget();
 Target SpecTarget();
 Target TemplateTarget();
 
 inline std::vector<Target> AllTargets() {
-  return {AnswerTarget(), CheckpointTarget(), PackedTarget(), SpecTarget(), TemplateTarget()};
+  return {AnswerTarget(), CheckpointTarget(), ExpressionTarget(),
+          PackedTarget(), SpecTarget(),       TemplateTarget()};
 }
 
 }  // namespace genepool::fuzz

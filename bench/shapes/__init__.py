@@ -1,0 +1,1 @@
+"""Problems that are not boxes, each beside its peers."""

@@ -1,0 +1,81 @@
+#include "tests/core/driver.h"
+
+namespace genepool {
+namespace {
+
+constexpr const char* kSteadyOrWild =
+    "noisy: true variables { name: 'c' categorical { choices: ['steady', 'wild'] } } ";
+
+Evaluator SteadyOrWild(Random& random) {
+  return [&random](ConstRow x) { return Numbers{x[0] + (x[0] == 0 ? 0.1 : 2) * random.Normal()}; };
+}
+
+Numbers PointOf(const Driver& driver, const Estimate& estimate) {
+  return driver.points[estimate.id - 1];
+}
+
+TEST(Noise, TheLuckyChoiceIsNotTheAnswerAndDoesNotMeetTheTarget) {
+  for (int seed = 1; seed <= 10; ++seed) {
+    Random random(seed, 0, Purpose::kNovelty);
+    Driver driver(kSteadyOrWild + ("seed: " + std::to_string(seed)) +
+                      " algorithm { random { population: 5 } } stop { evaluations: 60 target: -1 }",
+                  SteadyOrWild(random));
+    EXPECT_EQ(driver.Finish(), v1::STOP_REASON_EVALUATIONS);
+    const Estimate answer = driver.search->beliefs()->Answer().at(0);
+    EXPECT_EQ(PointOf(driver, answer), Numbers{0});
+    EXPECT_EQ(answer.repeats, std::ranges::count(driver.points, Numbers{0}));
+    EXPECT_NEAR(answer.errors.at(0), 0.1 / std::sqrt(answer.repeats - 1), 0.012);
+  }
+}
+
+TEST(Noise, ATargetNeedsThreeMeasurementsAfterTheChoice) {
+  Driver driver("noisy: true algorithm { de { population: 8 } } stop { target: 1000 }" + Reals(2));
+  EXPECT_EQ(driver.Finish(), v1::STOP_REASON_TARGET);
+  EXPECT_GE(driver.search->beliefs()->Answer().at(0).repeats, 4);
+}
+
+TEST(Noise, TheShareIsSpentAndMostlyAtTheEnd) {
+  Random random(1, 0, Purpose::kNovelty);
+  Driver driver(
+      "noisy: true algorithm { random { population: 10 } } stop { evaluations: 300 }" + Reals(2),
+      [&](ConstRow x) { return Numbers{Bowl(x)[0] + random.Normal()}; });
+  driver.Finish();
+  EXPECT_EQ(driver.points.size(), 300);
+  EXPECT_EQ(driver.CountDistinctPoints(), 240);
+  for (int i = 270; i < 300; ++i) EXPECT_GT(std::ranges::count(driver.points, driver.points[i]), 1);
+}
+
+TEST(Noise, TheMeansDecideFeasibility) {
+  const v1::Spec spec = Resolved("noisy: true constraints { name: 'g' }" + Reals(1));
+  absl::Status status;
+  const Problem problem(spec, Checks(status));
+  Beliefs beliefs(problem, 0);
+  int64_t id = 0;
+  for (const double g : {-1, 2, 1, -1}) beliefs.Add(++id, Numbers{1}, Numbers{-5, g});
+  for (const double g : {1, -2, -1, 1}) beliefs.Add(++id, Numbers{2}, Numbers{3, g});
+  const Estimate answer = beliefs.Answer().at(0);
+  EXPECT_EQ(answer.id, 8);
+  ExpectNear(answer.means, {3, -2.0 / 3}, 1e-12);
+}
+
+TEST(Noise, AFrontLosesItsLuckyPoints) {
+  Random random(1, 0, Purpose::kNovelty);
+  // The second choice is worse in both, and far noisier.
+  Driver driver(kSteadyOrWild + Reals(1, "min: 0 max: 1") +
+                    "objectives { name: 'f' } objectives { name: 'g' } "
+                    "algorithm { nsga2 { population: 10 } } stop { evaluations: 500 }",
+                [&](ConstRow x) {
+                  const double spread = x[0] == 0 ? 0.01 : 0.7;
+                  return Numbers{x[1] + x[0] + spread * random.Normal(),
+                                 1 - x[1] + x[0] + spread * random.Normal()};
+                });
+  driver.Finish();
+  const auto is_wild = [&](int64_t id) { return driver.points[id - 1][0] == 1; };
+  const std::vector<Estimate> front = driver.search->beliefs()->Answer();
+  EXPECT_GT(std::ranges::count_if(driver.search->archive()->ids(), is_wild), 2);
+  EXPECT_GE(front.size(), 5);
+  EXPECT_LE(5 * std::ranges::count_if(front, is_wild, &Estimate::id), front.size());
+}
+
+}  // namespace
+}  // namespace genepool
