@@ -10,7 +10,8 @@ add_subdirectory(model)
 # The search. It knows no gRPC, files, clock or threads.
 genepool_library(genepool_core
   SOURCES
-    checks.cc criteria.cc population.cc problem.cc random.cc resolve_spec.cc memory_estimate.cc
+    checks.cc criteria.cc memory_estimate.cc past_point.cc population.cc problem.cc random.cc
+    resolve_spec.cc search/resumption.cc
     search/asynchronous_search.cc search/history.cc search/lockstep_search.cc search/search.cc
     search/cutoffs.cc search/standing.cc search/statistics.cc search/visited.cc
     noise/beliefs.cc noise/remeasurer.cc

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cmath>
 #include <string>
 #include <vector>
@@ -13,6 +14,11 @@ namespace genepool {
 inline bool IsFailure(ConstRow result) {
   return std::ranges::any_of(result, [](double value) { return std::isnan(value); });
 }
+
+// Fills the result of a row that the search is not to know, such as a withdrawn one. To all that
+// does not ask for it, it is a failure.
+inline constexpr uint64_t kVoidBits = 0x7ff8'0000'4745'4e45;
+inline bool IsVoid(ConstRow result) { return std::bit_cast<uint64_t>(result[0]) == kVoidBits; }
 
 // The objectives and constraints of a problem. A result is a row of their values in that order,
 // in the user's signs; a NaN in it marks a failure. With early stopping the row goes on with what
@@ -62,17 +68,16 @@ class Criteria {
     if (IsFailure(result)) return {};
     // Behind all that is feasible, and the further the earlier it stopped.
     if (const int step = StoppedAt(result); step > 0)
-      return {.violation = 1e-300 * (steps_ + 1 - step), .cost = Signed(0, result[0])};
+      return {.violation = Score::kStepLacking * (steps_ + 1 - step), .cost = Signed(0, result[0])};
     return {.violation = limits_.empty() ? 0 : Violation(result), .cost = Signed(0, result[0])};
   }
 
+  double Violation(ConstRow result) const;
   const Limit& limit(int constraint) const { return limits_[constraint]; }
   // The cost beyond which the spec says that an objective is of no interest; NaN if it does not.
   double reference(int objective) const { return references_[objective]; }
 
  private:
-  double Violation(ConstRow result) const;
-
   std::vector<std::string> names_;
   std::vector<std::string> metrics_;
   int steps_ = 0;

@@ -55,7 +55,7 @@ MemoryEstimate::MemoryEstimate(const v1::Spec& spec)
   // The pool of allowed points, and the matrices of a projection.
   if (expression_bytes > 0) fixed_ += (2 << 20) + 32'000 * std::min<int64_t>(columns_, 1000);
   if (spec.noisy()) {
-    const int64_t width = columns_ + 3 * results_;
+    const int64_t width = columns_ + 4 * results_;
     fixed_ += 5 * (kCellBytes * width + 128) *
               Beliefs::CapacityFor(static_cast<int>(width),
                                    std::min(spec.front_size(), limits::kFrontSize));

@@ -12,6 +12,10 @@
 
 namespace genepool {
 
+inline bool HasResult(const v1::StartPoint& point) {
+  return !point.objectives().empty() || !point.constraints().empty();
+}
+
 // What a spec asks for, in the engine's terms.
 struct Problem {
   // All of `spec` but its expressions, start points and algorithm must be resolved. Faults of the
@@ -25,6 +29,9 @@ struct Problem {
     space.Decode(genes, values);
     if (!rules.conditions().empty()) rules.Deactivate(values);
   }
+  // Makes `values`, a point of the space, agree with `given` wherever that has no NaN, and moves
+  // the rest within the rules. Returns a rule that stays broken, if it finds no way.
+  std::optional<int> FillGaps(ConstRow given, Row values) const;
   // Whether a search keeps from evaluating a point twice. Rules and conditions lead many proposals
   // to the same point, even among reals.
   bool remembers_points() const { return !noisy && (space.discrete() || !rules.empty()); }
@@ -40,8 +47,8 @@ struct Problem {
   Matrix start_results;
   Matrix start_metrics;
   std::vector<int> start_indices;  // Of each in the spec.
-  // The known results that are not among them, since they break a rule.
-  int starts_left_out = 0;
+  // The known results that are not among them, by index in the spec, and why.
+  std::vector<std::pair<int, std::string>> starts_left_out;
 };
 
 }  // namespace genepool

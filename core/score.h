@@ -12,7 +12,11 @@ struct Score {
   double violation = kWorst;  // 0 if feasible; infinite for a failure alone.
   double cost = kWorst;       // The first objective, negated if it is maximized.
 
+  // The violation of an evaluation that was stopped early, for each step that it lacks.
+  static constexpr double kStepLacking = 1e-300;
+
   bool feasible() const { return violation == 0; }
+  bool stopped() const { return violation >= kStepLacking && violation < 1e5 * kStepLacking; }
   bool failed() const { return violation == kWorst; }
 
   friend bool operator<(const Score& a, const Score& b) {

@@ -43,6 +43,9 @@ class Algorithm {
   // Whether it needs `Batch::history`. The answer must not change.
   virtual bool reads_history() const { return false; }
 
+  // Whether its first batch should have the best points, when it begins with a history.
+  virtual bool starts_from_seeds() const { return !reads_history(); }
+
   // Takes back the batch, now with every result. A tell waits for this, so models belong in
   // Propose.
   virtual Progress Accept(Random& random, const Batch& batch) = 0;

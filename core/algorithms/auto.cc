@@ -98,7 +98,7 @@ class Auto : public Algorithm {
 
   Progress Accept(Random& random, const Batch& batch) override {
     if (options_.has_handover()) {
-      evaluations_ = std::max<int64_t>(0, batch.history->count() - problem_.start_results.rows());
+      evaluations_ = batch.history->spent();
       out_ = batch.history->pending().rows();
       guard_.Note(batch);
       // The surrogate does its own refining.
@@ -130,6 +130,7 @@ class Auto : public Algorithm {
            (spent_ && StageOptions(turn_ + 1).has_surrogate());
   }
   bool persists_open_batch() const override { return Active().persists_open_batch(); }
+  bool starts_from_seeds() const override { return stage_->starts_from_seeds(); }
   bool resizable() const override { return options_.has_handover(); }
   bool reads_history() const override { return options_.has_handover(); }
 

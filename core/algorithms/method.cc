@@ -21,10 +21,9 @@ int64_t Setting::Horizon(double population) const {
 void Setting::CheckPopulation(absl::string_view field, int size, int minimum) const {
   checks.AtLeast(field, size, minimum);
   const int most = MostMembers(problem);
-  checks.Require(
-      size <= most, field, size,
-      absl::StrCat("the limit for a problem of this width",
-                   problem.rules.required().empty() ? "" : " and these rules", " is ", most));
+  checks.Require(size <= most, field, size,
+                 absl::StrCat("the limit for a problem of this width",
+                              problem.rules.empty() ? "" : " and these rules", " is ", most));
 }
 
 void Setting::RefuseSeveralObjectives() const {
@@ -49,7 +48,7 @@ void Setting::RefuseIfAsynchronous(bool used, absl::string_view field,
 int MostMembers(const Problem& problem) {
   const int width = problem.space.columns() + problem.criteria.width();
   // Each member may need a repair.
-  const int64_t most = problem.rules.required().empty()
+  const int64_t most = problem.rules.empty()
                            ? limits::kPopulation
                            : std::clamp<int64_t>(4'000'000 / problem.rules.cost(), 500, 20'000);
   return static_cast<int>(std::min(most, limits::kPopulationCells / width));

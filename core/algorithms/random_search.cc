@@ -34,6 +34,7 @@ class RandomSearch : public Algorithm {
     return Progress::kGenerationEnded;
   }
 
+  bool starts_from_seeds() const override { return false; }
   const Population& population() const override { return population_; }
 
   void Persist(Checkpoint& checkpoint) override { population_.Persist("population", checkpoint); }

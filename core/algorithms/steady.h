@@ -48,6 +48,7 @@ class PointByPoint : public Steady {
 
   void Propose(Random& random, Batch& point) override;
   const Population& population() const override { return method_->population(); }
+  bool starts_from_seeds() const override { return method_->starts_from_seeds(); }
   std::string Chromosome(int member) const override { return method_->Chromosome(member); }
 
  protected:

@@ -78,6 +78,11 @@ class SurrogateSearch : public Algorithm {
     if (first_count_ < 0) {
       first_count_ = batch.history->count();
       design_seed_ = random.Bits();
+      // It goes on with its plan, and its generation.
+      if (batch.resumed) {
+        generation_start_ = std::max<int64_t>(0, first_count_ - *batch.resumed);
+        first_count_ = std::min(first_count_, batch.history->unpaid());
+      }
     }
     if (problem_.asynchronous &&
         batch.history->pending().rows() >= std::min(kMostBelieved, batch.history->capacity()))

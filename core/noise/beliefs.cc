@@ -32,10 +32,11 @@ Archive FrontOf(const std::vector<Estimate>& estimates, const Archive& measured)
 
 Beliefs::Beliefs(const Problem& problem, int front_size)
     : problem_(&problem),
-      capacity_(CapacityFor(problem.space.columns() + 3 * problem.criteria.measures(), front_size)),
+      capacity_(CapacityFor(problem.space.columns() + 4 * problem.criteria.measures(), front_size)),
       values_(0, problem.space.columns()),
       firsts_(0, problem.criteria.measures()),
       means_(firsts_),
+      held_means_(firsts_),
       squares_(firsts_) {}
 
 int Beliefs::CapacityFor(int columns, int front_size) {
@@ -59,6 +60,11 @@ std::vector<int> Beliefs::Favourites() const {
   return rows;
 }
 
+std::optional<int> Beliefs::Find(ConstRow values) const {
+  const auto found = rows_.find(HashOf(values));
+  return found == rows_.end() ? std::nullopt : std::optional(found->second);
+}
+
 void Beliefs::NoteAsked(int row) {
   Tally& tally = tallies_[row];
   ++tally.unanswered;
@@ -66,6 +72,7 @@ void Beliefs::NoteAsked(int row) {
 }
 
 void Beliefs::Add(int64_t id, ConstRow values, ConstRow result) {
+  if (IsVoid(result)) return;
   const Criteria& criteria = problem_->criteria;
   const bool complete = !IsFailure(result) && criteria.StoppedAt(result) == 0;
   result = result.first(criteria.measures());
@@ -79,6 +86,7 @@ void Beliefs::Add(int64_t id, ConstRow values, ConstRow result) {
     firsts_.AddRow(result);
     const std::vector<double> zeros(result.size());
     means_.AddRow(zeros);
+    held_means_.AddRow(zeros);
     squares_.AddRow(zeros);
     return;
   }
@@ -88,10 +96,15 @@ void Beliefs::Add(int64_t id, ConstRow values, ConstRow result) {
   if (IsFailure(result)) ++tally.failures;
   if (!complete) return;
   tally.latest_id = id;
-  const auto later = static_cast<double>(tally.count++);
+  const bool alone = criteria.objectives() == 1;
+  const bool held = (!alone || tally.first_id == answer_) &&
+                    ((alone && ending_) || tally.held < tally.deciding());
+  ++tally.count;
+  if (held) ++tally.held;
+  const auto later = static_cast<double>(held ? tally.held : tally.deciding());
   for (size_t i = 0; i < result.size(); ++i) {
     // Welford's update. An infinite value stays.
-    double& mean = means_[row][i];
+    double& mean = (held ? held_means_ : means_)[row][i];
     const double gap = result[i] - mean;
     if (std::isfinite(mean)) mean = std::isfinite(gap) ? mean + gap / later : result[i];
     if (std::isfinite(gap)) squares_[row][i] += gap * (result[i] - mean);
@@ -99,16 +112,27 @@ void Beliefs::Add(int64_t id, ConstRow values, ConstRow result) {
 }
 
 double Beliefs::Mean(int row, int measure) const {
-  return (tallies_[row].count > 1 ? means_ : firsts_)[row][measure];
+  return (tallies_[row].deciding() > 0 ? means_ : firsts_)[row][measure];
+}
+
+double Beliefs::Reported(int row, int measure) const {
+  return tallies_[row].held > 0 ? held_means_[row][measure] : Mean(row, measure);
 }
 
 // The first measurement counts only while nothing else shows a scatter.
 Beliefs::Scatter Beliefs::ScatterOf(int row, int measure) const {
-  const int64_t count = tallies_[row].count;
-  const double gap = firsts_[row][measure] - Mean(row, measure);
-  const bool with_first = count <= 2 || squares_[row][measure] == 0;
-  const auto freedom = static_cast<double>(count - (with_first ? 1 : 2));
-  const double squares = with_first ? gap * gap * freedom / (freedom + 1) : squares_[row][measure];
+  const Tally& tally = tallies_[row];
+  double squares = squares_[row][measure];
+  auto freedom = static_cast<double>(std::max<int64_t>(0, tally.count - 2));
+  if (tally.held > 0 && tally.deciding() > 0) {
+    squares += std::pow(held_means_[row][measure] - means_[row][measure], 2) *
+               static_cast<double>(tally.held) * static_cast<double>(tally.deciding()) /
+               (freedom + 1);
+  }
+  if (squares == 0 && tally.count > 1) {
+    ++freedom;
+    squares = std::pow(firsts_[row][measure] - Reported(row, measure), 2) * freedom / (freedom + 1);
+  }
   return {std::isfinite(squares) ? squares : 0, freedom};
 }
 
@@ -135,7 +159,7 @@ Beliefs::Noise Beliefs::MeasureNoise() const {
       noise.pooled[i] += (variance - noise.pooled[i]) * weight / weights;
       noise.largest[i] = std::max(noise.largest[i], std::sqrt(variance));
       const double luck =
-          i < criteria.objectives() ? criteria.Signed(i, means_[row][i] - firsts_[row][i]) : 0;
+          i < criteria.objectives() ? criteria.Signed(i, Reported(row, i) - firsts_[row][i]) : 0;
       if (std::isfinite(luck)) noise.luck[i] += (luck - noise.luck[i]) * weight / weights;
     }
   }
@@ -151,6 +175,25 @@ double Beliefs::Deviation(int row, int measure, const Noise& noise) const {
   return std::sqrt((squares + borrowed * others) / (freedom + borrowed));
 }
 
+// How much worse than its mean a value is taken to be.
+double Beliefs::Margin(int row, int measure, double caution, const Noise& noise) const {
+  const Tally& tally = tallies_[row];
+  const double deviation = Deviation(row, measure, noise);
+  const auto deciding =
+      static_cast<double>(tally.deciding() + (caution < 0 ? tally.unanswered : 0));
+  double margin = caution * deviation / std::sqrt(std::max(deciding, 1.0));
+  if (tally.deciding() == 0) {
+    if (caution > 0) margin = 2 * caution * noise.largest[measure];
+    margin += std::max(0.0, noise.luck[measure]);
+  }
+  if (!favourites_.empty() && measure < problem_->criteria.objectives()) {
+    const auto rank = std::ranges::find(favourites_, tally.first_id) - favourites_.begin();
+    margin += kHandicap * deviation *
+              (rank < std::ssize(favourites_) ? 0.15 * static_cast<double>(rank) : 1);
+  }
+  return std::isfinite(margin) ? margin : 0;
+}
+
 Population Beliefs::Judged(double caution) const {
   const Criteria& criteria = problem_->criteria;
   const Noise noise = MeasureNoise();
@@ -159,21 +202,15 @@ Population Beliefs::Judged(double caution) const {
   std::vector<double> result(criteria.width());
   for (int row = 0; row < size(); ++row) {
     const Tally& tally = tallies_[row];
-    const auto later = static_cast<double>(tally.count - 1 + (caution < 0 ? tally.unanswered : 0));
-    for (int i = 0; i < criteria.measures(); ++i) {
-      result[i] = Mean(row, i);
-      if (i >= criteria.objectives()) continue;
-      double margin = caution * Deviation(row, i, noise) / std::sqrt(std::max(later, 1.0));
-      if (tally.count == 1) {
-        if (caution > 0) margin = 2 * caution * noise.largest[i];
-        margin += std::max(0.0, noise.luck[i]);
-      }
-      if (!favourites_.empty()) {
-        const auto rank = std::ranges::find(favourites_, tally.first_id) - favourites_.begin();
-        margin += kHandicap * Deviation(row, i, noise) *
-                  (rank < std::ssize(favourites_) ? 0.15 * static_cast<double>(rank) : 1);
-      }
-      if (std::isfinite(margin)) result[i] += criteria.Signed(i, margin);
+    for (int i = 0; i < criteria.objectives(); ++i)
+      result[i] = Mean(row, i) + criteria.Signed(i, Margin(row, i, caution, noise));
+    // The best point is at a limit, so a rival too has to look feasible with some room.
+    for (int i = criteria.objectives(); i < criteria.measures(); ++i) {
+      const auto [low, high, scale] = criteria.limit(i - criteria.objectives());
+      const double mean = Mean(row, i);
+      const double margin =
+          std::min(Margin(row, i, caution > 0 ? 1.5 * caution : 0.5, noise), (high - low) / 4);
+      result[i] = mean + (high - mean < mean - low ? margin : -margin);
     }
     judged.Judge(row, criteria, result);
     // Behind all others, but still an answer if there is no other.
@@ -200,7 +237,7 @@ std::vector<int> Beliefs::AnswerRows() const {
   std::vector<double> costs(criteria.objectives());
   std::vector<int> answer;
   for (const int row : rows) {
-    for (int i = 0; i < criteria.objectives(); ++i) costs[i] = criteria.Signed(i, Mean(row, i));
+    for (int i = 0; i < criteria.objectives(); ++i) costs[i] = criteria.Signed(i, Reported(row, i));
     bool fits = true;
     for (int64_t i = 0; i < kept.rows() && fits; ++i)
       fits = !Covers(kept[i], costs) && !Covers(costs, kept[i]);
@@ -215,10 +252,12 @@ Estimate Beliefs::EstimateOf(int row, const Noise& noise) const {
   const Tally& tally = tallies_[row];
   Estimate estimate{tally.latest_id, tally.count, std::vector<double>(problem_->criteria.width())};
   for (int i = 0; i < problem_->criteria.measures(); ++i) {
-    estimate.means[i] = Mean(row, i);
+    estimate.means[i] = Reported(row, i);
     if (tally.count == 1) continue;
-    estimate.errors.push_back(Deviation(row, i, noise) /
-                              std::sqrt(static_cast<double>(tally.count - 1)));
+    // The deciding measurements are about a standard error too good.
+    const double counted = tally.held > 0 ? static_cast<double>(tally.held)
+                                          : static_cast<double>(tally.deciding()) / 2;
+    estimate.errors.push_back(Deviation(row, i, noise) / std::sqrt(counted));
   }
   return estimate;
 }
@@ -236,14 +275,15 @@ bool Beliefs::Settle() {
   const int row = Leaders(kCaution)[0];
   Tally& tally = tallies_[row];
   if (tally.chosen_at == 0) tally.chosen_at = tally.count;
+  answer_ = tally.first_id;
   const Estimate estimate = EstimateOf(row, MeasureNoise());
   Score feared = criteria.Judge(estimate.means);
   Score hoped = feared;
   if (!estimate.errors.empty() && std::isfinite(estimate.errors[0])) {
-    feared.cost += estimate.errors[0];
+    feared.cost += 2 * estimate.errors[0];
     hoped.cost -= estimate.errors[0];
   }
-  assured_ = tally.count - tally.chosen_at >= kConfirmations ? feared : Score();
+  assured_ = tally.count - tally.chosen_at >= kConfirmations && tally.held > 1 ? feared : Score();
   return feared < std::exchange(hoped_, hoped);
 }
 
@@ -271,12 +311,13 @@ void Beliefs::Thin() {
   for (int row = 0; row < std::ssize(kept); ++row) {
     tallies_[row] = tallies_[kept[row]];
     rows_[tallies_[row].hash] = row;
-    for (Matrix* matrix : {&values_, &firsts_, &means_, &squares_}) {
+    for (Matrix* matrix : {&values_, &firsts_, &means_, &held_means_, &squares_}) {
       if (kept[row] != row) matrix->SetRow(row, (*matrix)[kept[row]]);
     }
   }
   tallies_.resize(kept.size());
-  for (Matrix* matrix : {&values_, &firsts_, &means_, &squares_}) matrix->Resize(size());
+  for (Matrix* matrix : {&values_, &firsts_, &means_, &held_means_, &squares_})
+    matrix->Resize(size());
 }
 
 void Beliefs::Persist(Checkpoint& checkpoint) {
@@ -284,12 +325,15 @@ void Beliefs::Persist(Checkpoint& checkpoint) {
   checkpoint.Field("beliefs.values", values_);
   checkpoint.Field("beliefs.firsts", firsts_);
   checkpoint.Field("beliefs.means", means_);
+  checkpoint.Field("beliefs.held_means", held_means_);
+  checkpoint.Field("beliefs.answer", answer_);
+  checkpoint.Field("beliefs.ending", ending_);
   checkpoint.Field("beliefs.squares", squares_);
   checkpoint.Field("beliefs.favourites", favourites_);
   checkpoint.Field("beliefs.assured", assured_);
   checkpoint.Field("beliefs.hoped", hoped_);
   if (!checkpoint.restoring()) return;
-  for (const Matrix* matrix : {&values_, &firsts_, &means_, &squares_})
+  for (const Matrix* matrix : {&values_, &firsts_, &means_, &held_means_, &squares_})
     checkpoint.Require(matrix->rows() == size() && !IsFailure(matrix->cells()));
   checkpoint.Require(checkpoint.ok() && size() <= capacity_ && problem_->space.CanRead(values_));
   rows_.clear();
@@ -299,7 +343,7 @@ void Beliefs::Persist(Checkpoint& checkpoint) {
          {tally.latest_id, tally.count, tally.failures, tally.chosen_at, tally.unanswered}) {
       checkpoint.Require(counter >= 0 && counter < int64_t{1} << 62);
     }
-    checkpoint.Require(tally.latest_id > 0 && tally.count > 0);
+    checkpoint.Require(tally.latest_id > 0 && tally.held >= 0 && tally.count > tally.held);
     rows_[tally.hash] = row;
   }
 }

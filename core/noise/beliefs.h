@@ -24,8 +24,9 @@ Archive FrontOf(const std::vector<Estimate>& estimates, const Archive& measured)
 
 // The measurements of a noisy search's most promising points, and what they say.
 //
-// A point gets here by its first result, which is therefore a lucky one. So once it has others,
-// its mean leaves out the first.
+// Whatever is chosen by its measurements looks better in them than it is. So a point's first result
+// only gets it here, later ones decide on the answer, and while it is the answer every other one is
+// held out. Those alone make its estimate.
 class Beliefs {
  public:
   // What is known of one point, beside its rows in the matrices.
@@ -34,9 +35,12 @@ class Beliefs {
     int64_t first_id = 0;
     int64_t latest_id = 0;
     int64_t count = 0;
+    int64_t held = 0;  // Of those.
     int64_t failures = 0;
     int64_t chosen_at = 0;   // Its count when it was first asked again, or first the answer.
     int64_t unanswered = 0;  // Of the times that it was asked again.
+
+    int64_t deciding() const { return count - 1 - held; }
   };
 
   // `problem` must outlive it and its copies.
@@ -50,12 +54,14 @@ class Beliefs {
   void Favour(std::span<const int64_t> ids);
   // The rows of the first few of those.
   std::vector<int> Favourites() const;
+  // While it is, all the answer's measurements are held out, and it stays the answer.
+  void set_ending(bool ending) { ending_ = ending; }
   // After some results. Returns whether the answer is now clearly better than it was.
   bool Settle();
 
   // The point that is believed best, or the front. Empty until a result is complete.
   std::vector<Estimate> Answer() const;
-  // With one objective: what the answer is at least as good as, by a standard error, once it has
+  // With one objective: what the answer is at least as good as, by two standard errors, once it has
   // been measured three times since it was chosen. Until then a failure.
   Score assured() const { return assured_; }
 
@@ -65,6 +71,7 @@ class Beliefs {
   // The rows that no other beats, by a cost that is `caution` standard errors above the expected.
   // The error counts the measurements that are out if it is below 0, as for choosing the next.
   std::vector<int> Leaders(double caution) const;
+  std::optional<int> Find(ConstRow values) const;
   void NoteAsked(int row);
 
   void Persist(Checkpoint& checkpoint);
@@ -83,7 +90,10 @@ class Beliefs {
   };
 
   Noise MeasureNoise() const;
+  // Of the deciding measurements, or else the first.
   double Mean(int row, int measure) const;
+  double Reported(int row, int measure) const;
+  double Margin(int row, int measure, double caution, const Noise& noise) const;
   Scatter ScatterOf(int row, int measure) const;
   double Deviation(int row, int measure, const Noise& noise) const;
   Population Judged(double caution) const;
@@ -96,8 +106,11 @@ class Beliefs {
   std::vector<Tally> tallies_;
   Matrix values_;
   Matrix firsts_;
-  Matrix means_;                             // Of the later measurements.
-  Matrix squares_;                           // Their squared distances from that mean, summed.
+  Matrix means_;  // Of the deciding measurements.
+  Matrix held_means_;
+  Matrix squares_;      // Their squared distances from those means, summed.
+  int64_t answer_ = 0;  // Its first id, at the last Settle.
+  bool ending_ = false;
   absl::flat_hash_map<uint64_t, int> rows_;  // By hash.
   std::vector<int64_t> favourites_;          // First ids.
   Score assured_;

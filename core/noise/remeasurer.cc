@@ -28,6 +28,8 @@ void ResolveRemeasure(v1::Spec& spec, const Checks& checks) {
                                        static_cast<int64_t>(limits::kScheduledEvaluations)));
   }
   own.Between("share", options.share(), 0, 0.9);
+  own.Require(options.share() > 0 || !spec.stop().has_target(), "share", 0,
+              "a target needs repeated measurements");
   own.Between("by", static_cast<double>(options.by()), 0, limits::kScheduledEvaluations);
 }
 
@@ -35,9 +37,12 @@ int Remeasurer::Due(int64_t spent, int batch, bool whole) const {
   const auto left = static_cast<double>(by_ - spent);
   const double saved = share_ * static_cast<double>(by_) - static_cast<double>(done_);
   // The saved ones begin when another batch would leave too little room for them.
-  if (left > 0 && saved > 0 && left - batch < std::max(saved / 2, saved - batch / 2.0))
+  if (left > 0 && saved > 0 && left - batch < std::max(saved / 2, saved - batch / 2.0)) {
+    if (!whole && left > 2 * Ending())
+      batch = static_cast<int>(std::min<double>(batch, left - Ending()));
     return static_cast<int>(
         std::min<double>(left <= 1.5 * saved + 1 ? left : std::ceil(saved), batch));
+  }
   const double owed =
       share_ * static_cast<double>(spent) * (left > 0 ? 0.5 : 1) - static_cast<double>(done_);
   // Small rounds leave workers idle, so there are only a few, early on.
@@ -46,22 +51,27 @@ int Remeasurer::Due(int64_t spent, int batch, bool whole) const {
 }
 
 int Remeasurer::Next(int64_t spent, Beliefs& beliefs) {
-  const int row = Choose(spent, beliefs);
+  const bool ending = spent < by_ && static_cast<double>(by_ - spent) <= Ending();
+  beliefs.set_ending(ending);
+  const int row = Choose(ending, beliefs);
   beliefs.NoteAsked(row);
   ++done_;
   return row;
 }
 
-int Remeasurer::Choose(int64_t spent, const Beliefs& beliefs) const {
+void Remeasurer::Recall(ConstRow values, Beliefs& beliefs) {
+  if (const std::optional<int> row = beliefs.Find(values)) beliefs.NoteAsked(*row);
+  ++done_;
+}
+
+int Remeasurer::Choose(bool ending, const Beliefs& beliefs) const {
   const auto least_measured = [&](const std::vector<int>& rows) {
     return std::ranges::min(rows, {}, [&](int row) {
       return std::pair(LaterMeasurements(beliefs, row), beliefs.tally(row).hash);
     });
   };
   const std::vector<int> answer = beliefs.Leaders(1);
-  // The answer itself gets every third turn, and the last few, where no rival could be confirmed.
-  const auto left = static_cast<double>(by_ - spent);
-  const bool ending = left > 0 && left <= share_ * static_cast<double>(by_) / 6;
+  // The answer itself gets every third turn.
   if (ending || done_ % 3 == 2 || answer.size() > 1) {
     return least_measured(answer.size() > 1 && done_ % 2 == 0 ? beliefs.Leaders(0) : answer);
   }

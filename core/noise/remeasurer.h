@@ -14,13 +14,19 @@ class Remeasurer {
   // How many points to measure again now, when `spent` have been proposed, in the place of a batch
   // of `batch`. With `whole` it keeps to that size where it can.
   int Due(int64_t spent, int batch, bool whole) const;
+  bool IsPastPlan(int64_t spent) const { return share_ > 0 && by_ > 0 && spent >= by_; }
   // The row of `beliefs` to measure next, which must not be empty.
   int Next(int64_t spent, Beliefs& beliefs);
+
+  // Of a point that was measured again, for a search that begins again.
+  void Recall(ConstRow values, Beliefs& beliefs);
 
   void Persist(Checkpoint& checkpoint);
 
  private:
-  int Choose(int64_t spent, const Beliefs& beliefs) const;
+  // The last few go to the answer alone, for its estimate.
+  double Ending() const { return std::ceil(share_ * static_cast<double>(by_) / 4); }
+  int Choose(bool ending, const Beliefs& beliefs) const;
 
   const double share_;
   const int64_t by_;

@@ -35,7 +35,7 @@ class EpsilonLevel {
 
   // Relaxed scores compare by cost where both violations are within the level.
   Score Relax(const Score& score) const {
-    return score.violation <= level_ ? Score{0, score.cost} : score;
+    return score.violation <= level_ && !score.stopped() ? Score{0, score.cost} : score;
   }
   void Relax(std::span<const Score> scores, std::vector<Score>& relaxed) const;
 

@@ -95,7 +95,9 @@ int ExpressionBuilder::NumberOf(const Term& term) {
   if (term.items) {
     Fail(term.position, "a list or a vector is no number; take an element, or its sum, min or max");
   } else if (term.code >= 0) {
-    Fail(term.position, "these choices are no numbers; compare the variable by ==, != or in");
+    Fail(term.position,
+         "these choices are no numbers; compare them by ==, != or in, or declare numbers as "
+         "ordinal");
   } else {
     Fail(term.position, "this is no number; it can only be compared with a categorical variable");
   }
@@ -128,7 +130,7 @@ int ExpressionBuilder::CodeFor(const Term& categorical, const Term& other) {
 Term ExpressionBuilder::Equal(int position, const Term& a, const Term& b) {
   if (mistake_) return {};
   if (a.code < 0 && b.code >= 0) return Equal(position, b, a);
-  const bool as_numbers = a.code < 0 || (a.number >= 0 && b.number >= 0 && !b.json);
+  const bool as_numbers = a.code < 0 || (a.number >= 0 && b.number >= 0 && !b.json && b.code < 0);
   if (as_numbers) return Apply(position, Op::kEqual, {a, b});
   return {.position = a.position, .number = Join(position, Op::kEqual, {a.code, CodeFor(a, b)})};
 }

@@ -6,12 +6,9 @@ namespace genepool {
 
 RuledGenes::RuledGenes(const Space& space, const Rules& rules)
     : space_(space), rules_(rules), slot_of_column_(space.columns(), -1) {
-  std::vector<int> owners;
-  for (int i = 0; i < std::ssize(space.variables()); ++i)
-    owners.insert(owners.end(), space.variables()[i].size, i);
   std::vector<bool> read(space.columns());
   for (const Expression& rule : rules.required()) {
-    for (const int column : slots_of_rules_.emplace_back(ColumnsBehind(rule, owners)))
+    for (const int column : slots_of_rules_.emplace_back(rules.ColumnsBehind({&rule, 1})))
       read[column] = true;
   }
   for (int index = 0; index < std::ssize(space.variables()); ++index) {
@@ -29,21 +26,6 @@ RuledGenes::RuledGenes(const Space& space, const Rules& rules)
     slots_of_rules_[rule] = SlotsAt(slots_of_rules_[rule]);
     NoteEqualities(rule);
   }
-}
-
-std::vector<int> RuledGenes::ColumnsBehind(const Expression& rule,
-                                           const std::vector<int>& owners) const {
-  std::vector<int> columns;
-  rule.AddColumns(rule.root(), columns);
-  std::vector<bool> named(space_.variables().size());
-  size_t seen = 0;
-  for (auto next = rules_.conditions().rbegin(); next != rules_.conditions().rend(); ++next) {
-    for (; seen < columns.size(); ++seen) named[owners[columns[seen]]] = true;
-    if (named[next->variable]) next->expression.AddColumns(next->expression.root(), columns);
-  }
-  std::ranges::sort(columns);
-  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
-  return columns;
 }
 
 void RuledGenes::NoteEqualities(int rule) {

@@ -38,7 +38,6 @@ class RuledGenes {
 
  private:
   std::vector<int> SlotsAt(const std::vector<int>& columns) const;
-  std::vector<int> ColumnsBehind(const Expression& rule, const std::vector<int>& owners) const;
   void NoteEqualities(int rule);
 
   const Space& space_;
@@ -92,7 +91,7 @@ class Draft {
   std::vector<double> values_;
   Inactive inactive_;
   std::vector<bool> pinned_;
-  double slack_ = 0;
+  Calculator::Slack slack_{};
   std::vector<int> broken_;
   std::vector<Comparison> comparisons_;
   int64_t work_;

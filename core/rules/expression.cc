@@ -147,7 +147,9 @@ bool Calculator::Holds(const Comparison& comparison, Quantity left, Quantity rig
   const double rounding = exact || !rounds ? 0 : kRounding * size;
   const double gap = left.value == right.value ? 0 : left.value - right.value;
   if (comparison.op == Op::kLess) return gap < -rounding;
-  const double slack = exact || !comparison.continuous() ? 0 : slack_ * size;
+  const double slack = exact || !comparison.continuous()
+                           ? 0
+                           : (comparison.op == Op::kEqual ? slack_.equal : slack_.at_most) * size;
   return (comparison.op == Op::kEqual ? std::abs(gap) : gap) <= rounding + slack;
 }
 

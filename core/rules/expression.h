@@ -74,8 +74,13 @@ class Calculator {
   };
   enum class Verdict : uint8_t { kFalse, kTrue, kReachesInactive };
 
-  // `slack` is a further share by which `<=` and `==` may miss.
-  Calculator(ConstRow values, std::span<const uint8_t> inactive, double slack = 0)
+  // Further shares by which comparisons of reals may miss.
+  struct Slack {
+    double at_most;
+    double equal;
+  };
+
+  Calculator(ConstRow values, std::span<const uint8_t> inactive, Slack slack = {})
       : values_(values), inactive_(inactive), slack_(slack) {}
 
   // Where Python would raise an error, and for NaN, it is false.
@@ -98,7 +103,7 @@ class Calculator {
 
   ConstRow values_;
   std::span<const uint8_t> inactive_;
-  double slack_;
+  Slack slack_;
   const Expression* expression_ = nullptr;
   Trouble trouble_ = Trouble::kNone;  // The first.
 };

@@ -43,6 +43,7 @@ class Parser {
   Term Unexpected(absl::string_view wanted) {
     const Token& token = next();
     if (token.kind == Kind::kMistake) return builder_.Fail(token.position, token.text);
+    if (Sees("is")) return builder_.Fail(token.position, "write == for is, and != for is not");
     return builder_.Fail(token.position,
                          absl::StrCat("expected ", wanted, ", but found ",
                                       token.kind == Kind::kEnd ? "the end" : Quoted(token.text)));

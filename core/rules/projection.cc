@@ -73,7 +73,11 @@ class Projection {
       if (step_[i] == 0) continue;
       const bool at_bound = axis.levels() == 0 && (step_[i] == lower_[i] || step_[i] == upper_[i]);
       const double bound = step_[i] < 0 ? axis.lower() : axis.upper();
-      draft_.Set(free_[i], at_bound ? bound : axis.GeneOf(ValueOf(i)));
+      // No tolerance is left for a sum of zeros, and Newton's method would never get there.
+      const bool at_zero = axis.gene_is_value() &&
+                           std::abs(ValueOf(i)) < 1e-8 * std::abs(draft_.value(free_[i])) &&
+                           draft_.slot(free_[i]).in_equality;
+      draft_.Set(free_[i], at_bound ? bound : axis.GeneOf(at_zero ? 0 : ValueOf(i)));
     }
     return true;
   }

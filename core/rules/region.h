@@ -14,6 +14,8 @@ class Region {
   // Both must outlive it.
   Region(const Space& space, const Rules& rules) : ruled_(space, rules) {}
 
+  const RuledGenes& ruled() const { return ruled_; }
+
   // If no allowed point can be found, the rules that are in the way. The other methods need one.
   std::vector<int> RulesInTheWay() const;
 

@@ -54,20 +54,35 @@ Rules::Rules(const v1::Spec& spec, const Space& space, const Checks& checks)
                            parse(spec.variables(i).when(), i, checks.In("variables", i).In("when")),
                            variable.first_column, StandInsOf(variable)});
   }
-  std::vector<int> columns;
   for (int i = 0; i < spec.require_size() && checks.ok(); ++i) {
-    const Expression& rule =
-        required_.emplace_back(parse(spec.require(i), variables_, checks.In("require", i)));
-    CheckRule(spec.require(i), rule, checks.In("require", i));
-    rule.AddColumns(rule.root(), columns);
+    required_.push_back(parse(spec.require(i), variables_, checks.In("require", i)));
+    CheckRule(spec.require(i), required_.back(), checks.In("require", i));
+  }
+  if (const auto named = std::ssize(ColumnsBehind(required_)); named > limits::kRuleColumns) {
+    checks.Fail("require",
+                absl::StrCat("depends on ", named, " elements of variables, but the limit is ",
+                             limits::kRuleColumns));
+    required_.clear();
+  }
+}
+
+std::vector<int> Rules::ColumnsBehind(std::span<const Expression> rules) const {
+  std::vector<int> columns;
+  std::vector<bool> named(variables_);
+  const auto add = [&](const Expression& expression) {
+    for (const Expression::Node& node : expression.nodes) {
+      if (node.op != Expression::Op::kVariable && node.op != Expression::Op::kLookup) continue;
+      named[node.variable] = true;
+      columns.push_back(node.column);
+    }
+  };
+  std::ranges::for_each(rules, add);
+  for (auto next = conditions_.rbegin(); next != conditions_.rend(); ++next) {
+    if (named[next->variable]) add(next->expression);
   }
   std::ranges::sort(columns);
-  const auto named = std::unique(columns.begin(), columns.end()) - columns.begin();
-  if (named > limits::kRuleColumns) {
-    checks.Fail("require",
-                absl::StrCat("names ", named, " elements of variables, but the limit is ",
-                             limits::kRuleColumns));
-  }
+  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+  return columns;
 }
 
 void Rules::FindInactive(ConstRow values, Inactive& inactive) const {
@@ -93,7 +108,8 @@ void Rules::Deactivate(Row values) const {
   }
 }
 
-std::optional<int> Rules::Broken(ConstRow values, const Inactive& inactive, double slack) const {
+std::optional<int> Rules::Broken(ConstRow values, const Inactive& inactive,
+                                 Calculator::Slack slack) const {
   Calculator calculator(values, inactive, slack);
   for (int i = 0; i < std::ssize(required_); ++i) {
     if (calculator.Judge(required_[i]) == Calculator::Verdict::kFalse) return i;

@@ -13,7 +13,9 @@ namespace genepool {
 class Rules {
  public:
   // By this share of its terms, a point that a user gives may miss a rule.
-  static constexpr double kSlackOfGivenPoints = 1e-9;
+  static constexpr Calculator::Slack kSlackOfGivenPoints{1e-9, 1e-9};
+  // One that has been evaluated may have been dosed, or written down, to three digits.
+  static constexpr Calculator::Slack kSlackOfPastPoints{1e-9, 2e-3};
 
   struct Condition {
     int variable;
@@ -30,12 +32,16 @@ class Rules {
   // Of evaluating them all.
   int64_t cost() const { return cost_; }
 
+  // Those that the rules read, directly or through the `when` of a variable that they name.
+  std::vector<int> ColumnsBehind(std::span<const Expression> rules) const;
+
   void FindInactive(ConstRow values, Inactive& inactive) const;
   Inactive InactiveAt(ConstRow values) const;
   // Gives the inactive variables their stand-ins, so that equal points have equal values.
   void Deactivate(Row values) const;
   // The first rule that is broken.
-  std::optional<int> Broken(ConstRow values, const Inactive& inactive, double slack = 0) const;
+  std::optional<int> Broken(ConstRow values, const Inactive& inactive,
+                            Calculator::Slack slack = {}) const;
 
  private:
   int variables_;

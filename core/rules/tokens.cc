@@ -60,15 +60,17 @@ Token TakeQuoted(absl::string_view& rest) {
 }
 
 Token TakeSymbol(absl::string_view& rest) {
-  static constexpr std::array<std::pair<const char*, const char*>, 7> kForeign = {{
-      {"=", "=="},
-      {"^", "**"},
-      {"&", "and"},
-      {"|", "or"},
-      {"!", "not"},
-      {"≤", "<="},
-      {"≥", ">="},
-  }};
+  static constexpr std::array<std::pair<const char*, const char*>, 11> kForeign = {{{"=<", "<="},
+                                                                                    {"=>", ">="},
+                                                                                    {"=", "=="},
+                                                                                    {"^", "**"},
+                                                                                    {"&&", "and"},
+                                                                                    {"&", "and"},
+                                                                                    {"||", "or"},
+                                                                                    {"|", "or"},
+                                                                                    {"!", "not"},
+                                                                                    {"≤", "<="},
+                                                                                    {"≥", ">="}}};
   for (const char* symbol :
        {"**", "<=", ">=", "==", "!=", "+", "-", "*", "/", "%", "<", ">", "(", ")", "[", "]", ","}) {
     if (absl::ConsumePrefix(&rest, symbol)) return {.kind = Kind::kSymbol, .text = symbol};

@@ -1,5 +1,7 @@
 #include "core/rules/vocabulary.h"
 
+#include <cmath>
+
 #include "format/canonical_json.h"
 #include "format/number.h"
 
@@ -49,11 +51,10 @@ const Vocabulary::Choices& Vocabulary::ChoicesOf(int variable) {
   for (const std::string& choice : declared.choices) {
     const std::string key = declared.json ? KeyOfJson(choice) : KeyOfText(choice);
     codes.push_back(codes_.try_emplace(key, codes_.size()).first->second);
-    if (const auto number = NumberOfJson(choice); number && declared.json)
-      numbers.push_back(*number);
+    numbers.push_back(declared.json ? NumberOfJson(choice).value_or(NAN) : NAN);
   }
   choices.code_set.insert(codes.begin(), codes.end());
-  if (numbers.size() == codes.size())
+  if (!std::ranges::all_of(numbers, [](double number) { return std::isnan(number); }))
     choices.numbers = std::make_shared<const std::vector<double>>(std::move(numbers));
   choices.codes = std::make_shared<const std::vector<double>>(std::move(codes));
   return choices;

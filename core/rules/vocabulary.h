@@ -24,7 +24,7 @@ class Vocabulary {
 
   // A code for each choice of a categorical. Equal choices of different variables have the same.
   Table Codes(int variable) { return ChoicesOf(variable).codes; }
-  // The choices themselves, if all are JSON numbers or booleans; else null.
+  // The choices that are JSON numbers or booleans, and NaN for the others. Null if there are none.
   Table Numbers(int variable) { return ChoicesOf(variable).numbers; }
   // The code of the choice that has this canonical JSON, if the variable has it.
   std::optional<double> CodeOf(int variable, const std::string& json);

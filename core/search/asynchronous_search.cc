@@ -53,8 +53,8 @@ void AsynchronousSearch::AddStart(int start) {
   // The algorithm's point fills the gaps.
   Random random(seed_, -1 - start, Purpose::kPropose);
   const Row values = ProposePoint(random);
-  CopyStart(start, values);
-  if (visited_ && visited_->Claim(values, NextFreeId()) != NextFreeId()) return;
+  problem_.FillGaps(problem_.starts[start], values);
+  if (visited_ && visited_->ClaimGiven(values, NextFreeId()) != NextFreeId()) return;
   KeepPoint();
   if (start < problem_.start_results.rows()) known_starts_.push_back(start);
 }
@@ -121,8 +121,19 @@ Progress AsynchronousSearch::Absorb(int64_t id, ConstRow values, ConstRow result
   return Progress::kGenerationEnded;
 }
 
-void AsynchronousSearch::Remember(ConstRow values, ConstRow /*result*/) {
-  if (visited_) visited_->Claim(values, 0);
+void AsynchronousSearch::Remember(ConstRow values, ConstRow /*result*/, int32_t row) {
+  if (visited_ && row != Proposal::kVoid) visited_->ClaimGiven(values, 0);
+}
+
+void AsynchronousSearch::Resume(const Resumption& resumption) {
+  Search::Resume(resumption);
+  Random random(seed_, 0, Purpose::kAccept);
+  for (const int row : Seeds(generation_size_)) {
+    batch_.Start(1);
+    batch_.Set(0, history_->known(), row);
+    batch_.fresh = 1;
+    algorithm_->Accept(random, batch_);
+  }
 }
 
 void AsynchronousSearch::Persist(Checkpoint& checkpoint) {

@@ -26,7 +26,8 @@ class AsynchronousSearch : public Search {
   // The result of a proposed point, once for each id; a failure is NaN.
   Progress Absorb(int64_t id, ConstRow values, ConstRow result);
 
-  void Remember(ConstRow values, ConstRow result) override;
+  void Remember(ConstRow values, ConstRow result, int32_t row = 0) override;
+  void Resume(const Resumption& resumption) override;
 
  private:
   void Persist(Checkpoint& checkpoint) override;
@@ -41,7 +42,6 @@ class AsynchronousSearch : public Search {
   void NotePending();
 
   const int generation_size_;
-  int in_generation_ = 0;          // The results of this generation so far.
   std::vector<int64_t> absorbed_;  // Since the last proposal.
 };
 

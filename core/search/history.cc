@@ -10,6 +10,7 @@ namespace genepool {
 History::History(const Problem& problem)
     : problem_(problem),
       capacity_(CapacityFor(problem.space.columns() + problem.criteria.width())),
+      unpaid_(problem.start_results.rows()),
       known_(problem.space.genes(), problem.criteria.objectives()),
       results_(0, problem.criteria.width()),
       pending_(0, problem.space.genes()) {}

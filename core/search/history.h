@@ -27,6 +27,10 @@ class History {
   const Matrix& results() const { return results_; }
   // How many evaluations it was given, with those that it has dropped.
   int64_t count() const { return count_; }
+  // How many of those cost no budget, and how many did.
+  int64_t unpaid() const { return unpaid_; }
+  int64_t spent() const { return std::max<int64_t>(0, count_ - unpaid_); }
+  void set_unpaid(int64_t unpaid) { unpaid_ = unpaid; }
   // The genes of the candidates that have no result yet; the latest capacity() of them.
   const Matrix& pending() const { return pending_; }
   int capacity() const { return capacity_; }
@@ -47,6 +51,7 @@ class History {
   const Problem& problem_;
   int capacity_;
   int64_t count_ = 0;
+  int64_t unpaid_;
   Population known_;
   Matrix results_;
   std::vector<int64_t> pending_ids_;

@@ -29,7 +29,10 @@ bool LockstepSearch::ProposeRemeasures() {
 
 void LockstepSearch::AddPoints() {
   Random random(seed_, standing_.batches, Purpose::kPropose);
+  const bool seeded = batch_.resumed && !Seeds(1).empty();
+  if (seeded) batch_.starts = 1;
   ProposeBatch(random);
+  if (seeded) PlaceSeeds();
   // Where points are remembered, an unchanged copy is one repeat among others.
   if (problem_.noisy || visited_) std::ranges::fill(batch_.ids, 0);
 
@@ -43,7 +46,19 @@ void LockstepSearch::AddPoints() {
   }
   proposal_.values.Resize(proposal_.size());
   standing_.stalled = standing_.stalled && proposal_.size() == 0;
+  if (standing_.batches == 0 && LeavesNoRoomToRemeasure())
+    batch_.warning =
+        "the first batch takes the whole budget, so no point is measured again; use a smaller "
+        "population";
   batch_size_ = batch_.size() - static_cast<int>(known_starts_.size());
+}
+
+void LockstepSearch::PlaceSeeds() {
+  int row = 0;
+  for (const int seed : Seeds(batch_.size())) {
+    batch_.Set(row, history_->known(), seed);
+    batch_.replaced.push_back(row++);
+  }
 }
 
 void LockstepSearch::AddPoint(int row, Random& novelty) {
@@ -57,7 +72,9 @@ void LockstepSearch::AddPoint(int row, Random& novelty) {
     batch_.replaced.push_back(row);
   }
 
-  batch_.ids[row] = visited_ ? visited_->Claim(values, id) : id;
+  batch_.ids[row] = !visited_  ? id
+                    : is_start ? visited_->ClaimGiven(values, id)
+                               : visited_->Claim(values, id);
   if (visited_ && batch_.ids[row] != id) {
     if (is_start || batch_.repeats <= Repeats::kReuse || visited_->exhausted()) return;
     standing_.stalled = standing_.stalled ||
@@ -71,7 +88,7 @@ void LockstepSearch::AddPoint(int row, Random& novelty) {
 }
 
 void LockstepSearch::PlaceStart(int row, Row values) {
-  CopyStart(row, values);
+  problem_.FillGaps(problem_.starts[row], values);
   problem_.space.Encode(values, batch_.genes[row]);
   batch_.replaced.push_back(row);
 }
@@ -90,6 +107,11 @@ const Proposal& LockstepSearch::Extend(const Extension& extension, const Matrix&
   const int proposed = extras.size();
   extras.Resize(extension.count);
   for (int row = 0; row < extension.count && !(visited_ && visited_->exhausted()); ++row) {
+    // Where rounds add most of the points, batches of their own would leave too few.
+    if (RemeasuresDue(/*batch=*/1, /*whole=*/true) > 0) {
+      AddRemeasure();
+      continue;
+    }
     if (row >= proposed) problem_.region.Draw(novelty, extras.genes[row]);
     if (!AddExtra(std::max(extras.repeats, Repeats::kNudge), novelty, extras.genes[row])) break;
   }
@@ -107,7 +129,7 @@ History LockstepSearch::HistoryWithOpenBatch(const Extension& extension,
     const int64_t id = proposal_.first_id + i;
     if (i >= results.rows() || std::ranges::binary_search(extension.pending, id)) {
       history.AddPending(id, proposal_.values[i]);
-    } else {
+    } else if (!IsVoid(results[i])) {
       history.Add(id, proposal_.values[i], results[i]);
     }
   }
@@ -127,8 +149,34 @@ bool LockstepSearch::AddExtra(Repeats repeats, Random& novelty, Row genes) {
   return true;
 }
 
+void LockstepSearch::Resume(const Resumption& resumption) {
+  Search::Resume(resumption);
+  adopts_ = resumption.adopts;
+}
+
+// Its results reach the algorithm through the history alone.
+void LockstepSearch::Adopt(const Proposal& stored) {
+  open_ = true;
+  OpenProposal();
+  batch_.starts = 0;
+  batch_.Start(0);
+  Substitute(stored);
+  SetCutoffs();
+}
+
+// Of a batch that is not the algorithm's.
+Progress LockstepSearch::CountInGeneration() {
+  if (!batch_.resumed) return Progress::kWithinGeneration;
+  const auto is_proposed = [](int32_t row) { return row >= Proposal::kExtra; };
+  const auto proposed = static_cast<int>(std::ranges::count_if(proposal_.rows, is_proposed));
+  const bool ends = proposed > 0 && in_generation_ + proposed >= algorithm_->generation_size();
+  batch_.resumed = in_generation_ = ends ? 0 : in_generation_ + proposed;
+  return ends ? Progress::kGenerationEnded : Progress::kWithinGeneration;
+}
+
 void LockstepSearch::Repropose(const Proposal& stored, std::span<const Extension> extensions,
                                const Matrix& results) {
+  if (std::exchange(adopts_, false)) return Adopt(stored);
   // A checkpoint of an open batch follows each of its extensions.
   if (restored_open_) extensions = {};
   Propose();
@@ -153,7 +201,8 @@ Progress LockstepSearch::Accept(const Matrix& results) {
   for (int i = 0; i < proposal_.size(); ++i) {
     if (visited_) visited_results_.AddRow(results[i]);
     NoteResult(proposal_.first_id + i, proposal_.values[i], results[i]);
-    batch_.failure_run = IsFailure(results[i]) ? batch_.failure_run + 1 : 0;
+    if (!IsVoid(results[i]))
+      batch_.failure_run = IsFailure(results[i]) ? batch_.failure_run + 1 : 0;
   }
   SettleBeliefs();
   if (archive_ && archive_->Absorb(results)) standing_.improved_in = standing_.generations;
@@ -171,8 +220,7 @@ Progress LockstepSearch::Accept(const Matrix& results) {
   if (batch_.fresh > 0) standing_.renewed_in = standing_.generations;
 
   Random random(seed_, standing_.batches, Purpose::kAccept);
-  Progress progress =
-      batch_.size() > 0 ? algorithm_->Accept(random, batch_) : Progress::kWithinGeneration;
+  Progress progress = batch_.size() > 0 ? algorithm_->Accept(random, batch_) : CountInGeneration();
   // No more batches will come to complete the generation.
   if (algorithm_->generation_size() > 0 && standing().exhausted)
     progress = Progress::kGenerationEnded;
@@ -192,6 +240,7 @@ void LockstepSearch::Persist(Checkpoint& checkpoint) {
     checkpoint.Field("search.stalled", standing_.stalled);
   if (beliefs() != nullptr)
     checkpoint.Counter("search.batch_size", batch_size_, limits::kPopulation);
+  if (checkpoint.Includes("search.adopts", adopts_)) checkpoint.Field("search.adopts", adopts_);
   if (checkpoint.Includes("open.rows", open_)) PersistOpenBatch(checkpoint);
 }
 
@@ -213,9 +262,9 @@ void LockstepSearch::PersistOpenBatch(Checkpoint& checkpoint) {
       std::ranges::all_of(batch_.ids, is_given));
 }
 
-void LockstepSearch::Remember(ConstRow values, ConstRow result) {
+void LockstepSearch::Remember(ConstRow values, ConstRow result, int32_t row) {
   visited_results_.AddRow(result);
-  if (visited_) visited_->Claim(values, visited_results_.rows());
+  if (visited_ && row != Proposal::kVoid) visited_->ClaimGiven(values, visited_results_.rows());
 }
 
 }  // namespace genepool

@@ -33,7 +33,8 @@ class LockstepSearch : public Search {
   // Takes a result for each point of the proposal.
   Progress Accept(const Matrix& results);
 
-  void Remember(ConstRow values, ConstRow result) override;
+  void Remember(ConstRow values, ConstRow result, int32_t row = 0) override;
+  void Resume(const Resumption& resumption) override;
 
  private:
   void Persist(Checkpoint& checkpoint) override;
@@ -41,12 +42,16 @@ class LockstepSearch : public Search {
   History HistoryWithOpenBatch(const Extension& extension, const Matrix& results) const;
   bool AddExtra(Repeats repeats, Random& novelty, Row genes);
   bool ProposeRemeasures();
+  void Adopt(const Proposal& stored);
   void AddPoints();
+  void PlaceSeeds();
+  Progress CountInGeneration();
   void AddPoint(int row, Random& novelty);
   void PlaceStart(int row, Row values);
 
   Matrix visited_results_;      // By id - 1.
   int batch_size_ = 0;          // Of the algorithm's last, without known results.
+  bool adopts_ = false;         // The next batch was open when the search began again.
   bool open_ = false;           // From Propose to Accept.
   bool restored_open_ = false;  // The next batch came with the checkpoint.
 };

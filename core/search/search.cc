@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/algorithms/method.h"
 #include "core/algorithms/registry.h"
 #include "core/search/statistics.h"
 
@@ -28,10 +29,13 @@ Search::Search(const v1::Spec& spec, const AlgorithmMaker& make)
       algorithm_(AlgorithmFor(problem_, spec.algorithm(), make)),
       batch_(problem_.space, problem_.criteria.objectives()),
       proposal_{.values = Matrix(0, problem_.space.columns()),
-                .cutoffs = Matrix(0, static_cast<int>(problem_.criteria.checks().size()))} {
+                .cutoffs = Matrix(0, static_cast<int>(problem_.criteria.checks().size()))},
+      unpaid_ids_(problem_.start_results.rows()) {
   if (problem_.criteria.objectives() > 1) archive_.emplace(spec);
   if (algorithm_->reads_history()) batch_.history = &history_.emplace(problem_);
   if (problem_.remembers_points()) visited_.emplace(problem_);
+  for (int64_t i = 0; !problem_.noisy && !visited_ && i < problem_.start_results.rows(); ++i)
+    known_points_.insert(Visited::Hash(problem_.starts[i]));
   if (spec.has_remeasure()) {
     beliefs_.emplace(problem_, spec.front_size());
     remeasurer_.emplace(spec.remeasure());
@@ -40,10 +44,15 @@ Search::Search(const v1::Spec& spec, const AlgorithmMaker& make)
 }
 
 bool Search::proposes_slowly() const {
-  constexpr int64_t kQuickRepairs = 20'000;
+  const Rules& rules = problem_.rules;
+  // The first batch needs no model, and a new session shows the results that came with it.
+  if (standing_.batches == 0)
+    return !rules.empty() && !problem_.asynchronous && problem_.starts.rows() == 0;
+  // An asynchronous search pays for a slow proposal with a checkpoint.
+  constexpr int64_t kQuickRules = 50;
   return algorithm_->proposes_slowly() ||
-         (!problem_.rules.required().empty() && !problem_.asynchronous &&
-          problem_.rules.cost() * algorithm_->population().size() > kQuickRepairs);
+         (!rules.empty() &&
+          (rules.cost() > kQuickRules || (!problem_.asynchronous && batch_.size() > 100)));
 }
 
 Standing Search::standing() const {
@@ -64,12 +73,20 @@ void Search::OpenProposal() {
 void Search::ProposeBatch(Random& random) {
   batch_.favourites.clear();
   algorithm_->Propose(random, batch_);
+  batch_.resumed.reset();
   if (beliefs_) beliefs_->Favour(batch_.favourites);
 }
 
 bool Search::Admit(Random& random, Row genes, Row values) const {
-  const bool changed = !problem_.rules.empty() && problem_.region.Admit(random, genes);
+  bool changed = !problem_.rules.empty() && problem_.region.Admit(random, genes);
   problem_.Decode(genes, values);
+  // With the seed of the session that they came from, a search would find them all again.
+  for (size_t tries = known_points_.size();
+       tries > 0 && known_points_.contains(Visited::Hash(values)); --tries) {
+    problem_.region.Draw(random, genes);
+    problem_.Decode(genes, values);
+    changed = true;
+  }
   return changed;
 }
 
@@ -92,19 +109,10 @@ void Search::SetCutoffs() {
   // A mean of the measurements that got through would be a lucky one.
   const std::vector<double> none(cutoffs.size(), NAN);
   proposal_.cutoffs.Resize(0);
-  for (const int32_t row : proposal_.rows)
-    proposal_.cutoffs.AddRow(row == Proposal::kAgain ? none : cutoffs);
-}
-
-void Search::CopyStart(int start, Row values) const {
-  const ConstRow given = problem_.starts[start];
-  for (size_t column = 0; column < values.size(); ++column) {
-    if (!std::isnan(given[column])) values[column] = given[column];
+  for (int i = 0; i < proposal_.size(); ++i) {
+    const bool again = beliefs_ && beliefs_->Find(proposal_.values[i]);
+    proposal_.cutoffs.AddRow(again || proposal_.rows[i] == Proposal::kAgain ? none : cutoffs);
   }
-  if (problem_.rules.empty()) return;
-  // Resolving the spec has shown that there is a way.
-  problem_.region.Complete(given, /*fresh=*/false, values);
-  problem_.rules.Deactivate(values);
 }
 
 void Search::Substitute(const Proposal& stored) {
@@ -117,11 +125,13 @@ void Search::Substitute(const Proposal& stored) {
 
 void Search::ClaimProposal() {
   for (int i = 0; visited_ && i < proposal_.size(); ++i) {
-    visited_->Claim(proposal_.values[i], proposal_.first_id + i);
+    if (proposal_.rows[i] != Proposal::kVoid)
+      visited_->ClaimGiven(proposal_.values[i], proposal_.first_id + i);
   }
 }
 
 void Search::NoteResult(int64_t id, ConstRow values, ConstRow result) {
+  if (IsVoid(result)) return;
   if (history_) history_->Add(id, values, result);
   if (beliefs_) beliefs_->Add(id, values, result);
   if (cutoffs_) cutoffs_->Add(result);
@@ -151,7 +161,13 @@ v1::GenerationStats Search::Statistics() const {
     stats.set_front_size(front.feasible() ? front.size() : 0);
     if (const std::optional<double> volume = front.hypervolume()) stats.set_hypervolume(*volume);
   }
-  DescribePopulation(problem_, algorithm_->population(), stats);
+  if (algorithm_->population().size() > 0 || !resumed_) {
+    DescribePopulation(problem_, algorithm_->population(), stats);
+    return stats;
+  }
+  Population seeds = EmptyPopulation(problem_);
+  seeds.Gather(history_->known(), history_->Best(std::max(8, algorithm_->generation_size())));
+  DescribePopulation(problem_, seeds, stats);
   return stats;
 }
 
@@ -180,6 +196,7 @@ void Search::Persist(Checkpoint& checkpoint) {
     archive_->Persist(checkpoint);
     checkpoint.Require(archive_->next_id() == standing_.next_id);
   }
+  if (checkpoint.Includes("resumed.seed", resumed_)) PersistResumption(checkpoint);
   if (history_) history_->Persist(checkpoint);
   if (cutoffs_) cutoffs_->Persist(checkpoint);
   if (beliefs_) {

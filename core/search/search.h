@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "absl/container/flat_hash_set.h"
 #include "core/algorithms/algorithm.h"
 #include "core/checkpoint.h"
 #include "core/noise/remeasurer.h"
@@ -21,6 +22,8 @@ namespace genepool {
 struct Proposal {
   static constexpr int32_t kExtra = -1;
   static constexpr int32_t kAgain = -2;  // A favourite that is measured again.
+  static constexpr int32_t kGiven = -3;  // Added or copied.
+  static constexpr int32_t kVoid = -4;   // Its result is void; see IsVoid.
 
   int64_t batch = 0;
   int64_t generation = 0;
@@ -34,6 +37,24 @@ struct Proposal {
   int64_t failure_run = 0;
 
   int size() const { return static_cast<int>(rows.size()); }
+};
+
+// An earlier candidate, for a search that begins again.
+struct Recollection {
+  int64_t id;
+  int32_t row;  // As in `Proposal::rows`.
+  ConstRow values;
+  ConstRow result;  // Empty if it is still to come.
+};
+
+// Where such a search stands once it has them all.
+struct Resumption {
+  int64_t batches;
+  int64_t generations;
+  int64_t next_id;
+  int64_t unpaid_ids;      // That cost no budget.
+  int64_t unpaid_results;  // Those of them that it has been given, or is about to be.
+  bool adopts;             // Whether the next batch is open already.
 };
 
 // Null stands for the registry's. Tests bring algorithms of their own.
@@ -85,10 +106,20 @@ class Search {
   // After a failed Restore the search must be thrown away.
   Checkpoint::Fields Save();
   bool Restore(Checkpoint::Fields fields);
+  // For a search that is new, so that it begins again from a history that was changed or copied:
+  // every candidate before the resumption's next id, in id order, and then that. A population
+  // method then starts from the best points.
+  void Recall(const Recollection& earlier);
+  // A result that may inform a model, and nothing else.
+  void RecallForModels(int64_t id, ConstRow values, ConstRow result);
+  // Between them. Statistics then describes the generation before.
+  void AdvanceToGeneration(int64_t generation);
+  virtual void Resume(const Resumption& resumption);
+
   // A checkpoint leaves out the points seen. If they matter, hand back every candidate before
   // next_id(), in id order. Only lockstep needs their results.
   bool remembers_points() const { return visited_.has_value(); }
-  virtual void Remember(ConstRow values, ConstRow result) = 0;
+  virtual void Remember(ConstRow values, ConstRow result, int32_t row = 0) = 0;
 
  protected:
   // `spec` must be resolved and have a seed.
@@ -99,10 +130,9 @@ class Search {
   int64_t NextFreeId() const { return proposal_.first_id + proposal_.size(); }
   // Makes `genes` allowed, and decodes them. Returns whether they changed.
   bool Admit(Random& random, Row genes, Row values) const;
-  // `values` fill its gaps.
-  void CopyStart(int start, Row values) const;
   // How many favourites to measure again now; see Remeasurer::Due.
   int RemeasuresDue(int batch, bool whole) const;
+  bool LeavesNoRoomToRemeasure() const { return remeasurer_ && remeasurer_->IsPastPlan(Spent()); }
   void AddRemeasure();
   void ProposeBatch(Random& random);
   void SetCutoffs();
@@ -111,6 +141,8 @@ class Search {
   void ClaimProposal();
   void NoteResult(int64_t id, ConstRow values, ConstRow result);
   void SettleBeliefs();
+  // The rows of the history that a population of `size` starts again from.
+  std::vector<int> Seeds(int size) const;
 
   Problem problem_;
   uint64_t seed_;
@@ -122,9 +154,18 @@ class Search {
   Batch batch_;
   Proposal proposal_;
   std::vector<int> known_starts_;
+  // The results of this generation so far. In lockstep, only those that the algorithm has not had.
+  int in_generation_ = 0;
 
  private:
-  int64_t Spent() const { return NextFreeId() - 1 - problem_.start_results.rows(); }
+  int64_t Spent() const { return NextFreeId() - 1 - unpaid_ids_; }
+  History& KeptHistory();
+  void PersistResumption(Checkpoint& checkpoint);
+
+  bool resumed_ = false;
+  int64_t unpaid_ids_;
+  // The known start points, where they could be proposed again and `visited_` does not see to it.
+  absl::flat_hash_set<absl::uint128> known_points_;
 
   std::optional<Beliefs> beliefs_;
   std::optional<Remeasurer> remeasurer_;

@@ -13,23 +13,49 @@ absl::uint128 Visited::Hash(ConstRow values) {
 
 Visited::Visited(const Problem& problem) : problem_(problem), original_(problem.space.genes()) {
   if (!problem.rules.empty()) scan_.emplace(problem.space, problem.rules);
+  for (const RuledGenes::Slot& slot : problem.region.ruled().slots()) {
+    if (slot.real() && slot.in_equality) rounded_columns_.push_back(slot.column);
+  }
+}
+
+// An equality holds only to its rounding, which must not make a point that it pins a new one.
+absl::uint128 Visited::KeyOf(ConstRow values) const {
+  if (rounded_columns_.empty()) return Hash(values);
+  std::vector<double> rounded(values.begin(), values.end());
+  for (const int column : rounded_columns_) {
+    constexpr uint64_t kDropped = (uint64_t{1} << 22) - 1;
+    rounded[column] = std::bit_cast<double>(
+        (std::bit_cast<uint64_t>(rounded[column]) + kDropped / 2) & ~kDropped);
+  }
+  return Hash(rounded);
 }
 
 int64_t Visited::Claim(ConstRow values, int64_t id) {
-  const auto [entry, is_new] = ids_.try_emplace(Hash(values), id);
+  const auto [entry, is_new] = ids_.try_emplace(KeyOf(values), id);
   if (is_new && scan_) SkipClaimed();
   return entry->second;
 }
 
+int64_t Visited::ClaimGiven(ConstRow values, int64_t id) {
+  const size_t before = ids_.size();
+  const int64_t claimed = Claim(values, id);
+  if (ids_.size() == before || scan_) return claimed;
+  const auto is_between = [&](const Variable& variable) {
+    return std::ranges::any_of(values.subspan(variable.first_column, variable.size),
+                               [&](double value) { return variable.axis.Admit(value) != value; });
+  };
+  if (std::ranges::any_of(problem_.space.variables(), is_between)) ++between_;
+  return claimed;
+}
+
 void Visited::Forget(ConstRow values) {
-  ids_.erase(Hash(values));
-  if (!scan_) return;
-  scan_.emplace(problem_.space, problem_.rules);
-  SkipClaimed();
+  ids_.erase(KeyOf(values));
+  rescan_ = scan_.has_value();
 }
 
 void Visited::SkipClaimed() {
-  while (scan_->state() == Scan::State::kAtPoint && ids_.contains(Hash(scan_->values())))
+  if (std::exchange(rescan_, false)) scan_.emplace(problem_.space, problem_.rules);
+  while (scan_->state() == Scan::State::kAtPoint && ids_.contains(KeyOf(scan_->values())))
     scan_->Next();
 }
 
@@ -40,7 +66,7 @@ bool Visited::MoveToNew(Repeats how, Random& random, Row genes, Row values) {
   const Space& space = problem_.space;
   const auto is_new = [&] {
     problem_.Decode(genes, values);
-    return !ids_.contains(Hash(values));
+    return !ids_.contains(KeyOf(values));
   };
 
   std::ranges::copy(genes, original_.begin());

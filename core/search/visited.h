@@ -21,13 +21,17 @@ class Visited {
   // `problem` must outlive it.
   explicit Visited(const Problem& problem);
 
+  static absl::uint128 Hash(ConstRow values);
+
   bool exhausted() const {
     return scan_ ? scan_->state() == Scan::State::kComplete
-                 : static_cast<double>(ids_.size()) >= problem_.space.points();
+                 : static_cast<double>(std::ssize(ids_) - between_) >= problem_.space.points();
   }
 
   // Gives the point this id unless it has one, and returns the id that it has then.
   int64_t Claim(ConstRow values, int64_t id);
+  // The same for a point that a user may have given.
+  int64_t ClaimGiven(ConstRow values, int64_t id);
   void Forget(ConstRow values);
 
   // Moves a known point to a new one. The space must not be exhausted. Under rules or conditions it
@@ -35,14 +39,16 @@ class Visited {
   bool MoveToNew(Repeats how, Random& random, Row genes, Row values);
 
  private:
-  static absl::uint128 Hash(ConstRow values);
-
+  absl::uint128 KeyOf(ConstRow values) const;
   void SkipClaimed();
 
   const Problem& problem_;
   // Under rules or conditions the points cannot be counted, so it waits at the first new one.
   std::optional<Scan> scan_;
+  bool rescan_ = false;
+  std::vector<int> rounded_columns_;  // Of the reals in equalities.
   absl::flat_hash_map<absl::uint128, int64_t> ids_;
+  int64_t between_ = 0;  // Given points that are between the steps of a variable.
   std::vector<double> original_;
 };
 

@@ -73,25 +73,6 @@ double ReadScalar(const Variable& variable, const v1::Value& value, const Checks
   return admitted.value_or(0);
 }
 
-void ReadVariable(const Variable& variable, const v1::Value& value, const Checks& params,
-                  Row values) {
-  const Checks checks = params.In(variable.name);
-  if (!variable.is_vector) {
-    values[0] = ReadScalar(variable, value, checks);
-    return;
-  }
-  if (value.list().values_size() != variable.size) {
-    checks.Fail("", absl::StrCat("must be a list of ", variable.size, " values"));
-    return;
-  }
-  for (int i = 0; i < variable.size; ++i) {
-    values[i] = ReadScalar(variable, value.list().values(i), params.In(variable.name, i));
-  }
-  if (variable.axis.kind() == GeneKind::kPermutation && !IsPermutation(values)) {
-    checks.Fail("", absl::StrCat("must have each number from 0 to ", variable.size - 1, " once"));
-  }
-}
-
 // Reports the first key in alphabetical order that is not among `names`.
 template <typename Map>
 void RefuseUnknown(const Map& map, const std::vector<std::string>& names, absl::string_view kind,
@@ -123,6 +104,25 @@ void ReadNumbers(const NamedNumbers& numbers, std::span<const std::string> names
 }
 
 }  // namespace
+
+void ReadVariable(const Variable& variable, const v1::Value& value, const Checks& params,
+                  Row values) {
+  const Checks checks = params.In(variable.name);
+  if (!variable.is_vector) {
+    values[0] = ReadScalar(variable, value, checks);
+    return;
+  }
+  if (value.list().values_size() != variable.size) {
+    checks.Fail("", absl::StrCat("must be a list of ", variable.size, " values"));
+    return;
+  }
+  for (int i = 0; i < variable.size; ++i) {
+    values[i] = ReadScalar(variable, value.list().values(i), params.In(variable.name, i));
+  }
+  if (variable.axis.kind() == GeneKind::kPermutation && !IsPermutation(values)) {
+    checks.Fail("", absl::StrCat("must have each number from 0 to ", variable.size - 1, " once"));
+  }
+}
 
 void WriteParams(const Space& space, ConstRow values, NamedParams& params,
                  std::span<const uint8_t> inactive) {
@@ -163,6 +163,12 @@ void ReadResult(const Criteria& criteria, const NamedNumbers& objectives,
                 const NamedNumbers& constraints, const Checks& checks, Row result) {
   const std::span names(criteria.names());
   const int split = criteria.objectives();
+  if (objectives.empty() && !constraints.empty()) {
+    absl::Status status;
+    ReadNumbers(constraints, names.subspan(split), "", "", Checks(status), result.subspan(split));
+    for (int i = 0; i < split; ++i) result[i] = criteria.Signed(i, HUGE_VAL);
+    if (status.ok() && criteria.Violation(result) > 0) return;
+  }
   ReadNumbers(objectives, names.first(split), "objectives", "an objective", checks, result);
   ReadNumbers(constraints, names.subspan(split), "constraints", "a constraint", checks,
               result.subspan(split));

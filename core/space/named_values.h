@@ -21,10 +21,15 @@ void WriteParams(const Space& space, ConstRow values, NamedParams& params,
 // The variables that `params` leaves out become NaN.
 void ReadParams(const Space& space, const NamedParams& params, const Checks& checks, Row values);
 
+// The value of one variable, into its own columns.
+void ReadVariable(const Variable& variable, const v1::Value& value, const Checks& params,
+                  Row values);
+
 void WriteResult(const Criteria& criteria, ConstRow result, NamedNumbers& objectives,
                  NamedNumbers& constraints);
 
-// Every objective and constraint must be there, and nothing else.
+// Every objective and constraint must be there, and nothing else. Only an infeasible result may
+// have no objectives, which are then the worst infinity.
 void ReadResult(const Criteria& criteria, const NamedNumbers& objectives,
                 const NamedNumbers& constraints, const Checks& checks, Row result);
 

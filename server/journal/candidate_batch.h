@@ -23,6 +23,9 @@ struct EvaluationView {
   ConstRow result;
   const storage::Note* note = nullptr;
   Stamp stamp;
+  int64_t retry_of = 0;
+
+  bool withdrawn() const { return note != nullptr && note->withdrawn(); }
 };
 
 EvaluationView ViewOf(const storage::Evaluation& evaluation);
@@ -50,6 +53,17 @@ class CandidateBatch {
   // The candidate must have a result.
   EvaluationView View(int64_t id) const;
 
+  int32_t row(int64_t id) const { return proposal_.rows[id - first_id()]; }
+  int64_t RetryOf(int64_t id) const;
+  const absl::flat_hash_map<int64_t, int64_t>& retries() const { return retries_; }
+
+  // For changes of the history. `row` is as in `Proposal::rows`. Append returns the new id.
+  int64_t Append(ConstRow values, int32_t row);
+  void SetPoint(int64_t id, ConstRow values, int32_t row);
+  void SetRetryOf(int64_t id, int64_t former) { retries_[id] = former; }
+  // Drops the candidates after `id`, which must have no results.
+  void CutAfter(int64_t id);
+
   // `longer` begins with the candidates that it has.
   void Extend(Proposal longer);
   // The candidate must have none yet.
@@ -58,12 +72,15 @@ class CandidateBatch {
   bool ClearResult(int64_t id);
 
  private:
+  void Fit();
+
   Proposal proposal_;
   Matrix results_;
   std::vector<uint8_t> told_;
   std::vector<Stamp> stamps_;
   int told_count_ = 0;
   absl::flat_hash_map<int64_t, storage::Note> notes_;
+  absl::flat_hash_map<int64_t, int64_t> retries_;
 };
 
 }  // namespace genepool

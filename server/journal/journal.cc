@@ -52,7 +52,9 @@ absl::StatusOr<CandidateBatch> ParseBatch(const Problem& problem, const Record& 
     return Journal::Damaged(
         absl::StrCat("have an impossible value in the batch of candidate ", stored.position));
   }
-  return CandidateBatch(std::move(proposal), problem.criteria.width());
+  CandidateBatch batch(std::move(proposal), problem.criteria.width());
+  for (const auto& [id, former] : record.retry_of()) batch.SetRetryOf(id, former);
+  return batch;
 }
 
 absl::Status AddResults(int64_t position, const storage::Results& group, CandidateBatch& batch) {
@@ -83,7 +85,8 @@ absl::Status AddResults(int64_t position, const storage::Results& group, Candida
 
 bool Journal::Keeps(RecordKind kind) const {
   return durable_ || kind == RecordKind::kCandidates || kind == RecordKind::kResults ||
-         kind == RecordKind::kGeneration || kind == RecordKind::kFailure;
+         kind == RecordKind::kGeneration || kind == RecordKind::kFailure ||
+         kind == RecordKind::kAmendment;
 }
 
 int64_t Journal::Put(RecordKind kind, int64_t position, const google::protobuf::Message& message) {
@@ -100,8 +103,10 @@ void Journal::Erase(RecordKind kind, int64_t first, int64_t last) {
   if (Keeps(kind)) pending_.changes.emplace_back(EraseRecords{SeriesOf(kind), first, last});
 }
 
-void Journal::PutCandidates(const Proposal& proposal) {
+void Journal::PutCandidates(const CandidateBatch& batch) {
+  const Proposal& proposal = batch.proposal();
   storage::Candidates record;
+  record.mutable_retry_of()->insert(batch.retries().begin(), batch.retries().end());
   record.set_batch(proposal.batch);
   record.set_generation(proposal.generation);
   record.mutable_rows()->Add(proposal.rows.begin(), proposal.rows.end());

@@ -28,6 +28,8 @@ enum class RecordKind : uint8_t {
   kOpenBatch = 11,
   kFailure = 12,
   kChange = 13,
+  kAmendment = 14,
+  kUnfinished = 15,
 };
 
 // The two records that say what a session is and where it stands.
@@ -47,7 +49,7 @@ class Journal {
   // Returns the record's size.
   int64_t Put(RecordKind kind, int64_t position, const google::protobuf::Message& message);
   void Erase(RecordKind kind, int64_t first = 0, int64_t last = kLastPosition);
-  void PutCandidates(const Proposal& proposal);
+  void PutCandidates(const CandidateBatch& batch);
   void PutResults(const CandidateBatch& batch, std::span<const int64_t> ids);
   // Replaces the stored results of `batch` with those that it has now.
   void RewriteResults(const CandidateBatch& batch);

@@ -15,6 +15,15 @@ absl::Status StandingBy(absl::string_view reason) {
   return absl::UnavailableError(absl::StrCat("the server is standing by: ", reason));
 }
 
+// A server that ended while it copied a history has left a part of it.
+absl::StatusOr<bool> EraseIfUnfinished(Store& store, int64_t key) {
+  const auto mark =
+      Journal(store, key, true).ReadSingle<storage::Unfinished>(RecordKind::kUnfinished);
+  if (!mark.ok() || !*mark) return false;
+  RETURN_IF_ERROR(store.Commit({.changes = {EraseSession{key}}}));
+  return true;
+}
+
 }  // namespace
 
 Directory::Directory(Store& disk, Scheduler& scheduler, const ServerLimits& limits,
@@ -35,6 +44,8 @@ absl::Status Directory::TakeOver(std::function<bool()> still_active) {
     if (!head.ok() && !absl::IsDataLoss(head.status())) return head.status();
     std::string name = head.value_or(std::nullopt).value_or(storage::Head()).name();
     if (name.empty()) {
+      ASSIGN_OR_RETURN(const bool erased, EraseIfUnfinished(shared_.disk, key));
+      if (erased) continue;
       name = absl::StrCat("damaged-", key);
       spdlog::error("a stored session is too damaged to tell its name; it is listed as {}", name);
     }

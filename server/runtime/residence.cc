@@ -12,10 +12,13 @@ constexpr int64_t kLeasesOverKept = 128;
 }  // namespace
 
 absl::Status Residence::Create(const SessionSetup& setup, storage::Origin origin,
-                               const std::string& evaluator_hash) {
-  RETURN_IF_ERROR(memory_.Cover(estimate_.emplace(origin.spec()).ForSearching(0, 0), kTheSession));
+                               const std::string& evaluator_hash, const Source* source) {
+  RETURN_IF_ERROR(memory_.Cover(
+      estimate_.emplace(origin.spec()).ForSearching(0, source != nullptr ? source->last_id : 0),
+      kTheSession));
   searching_ = true;
-  ASSIGN_OR_RETURN(session_, Session::Create(journal_, setup, std::move(origin), evaluator_hash));
+  ASSIGN_OR_RETURN(session_,
+                   Session::Create(journal_, setup, std::move(origin), evaluator_hash, source));
   return absl::OkStatus();
 }
 
@@ -33,14 +36,14 @@ absl::Status Residence::ReserveForReading(const SessionRecords& records) {
   const MemoryEstimate& estimate = estimate_.emplace(records.origin.spec());
   NoteBatch(records.head);
   return memory_.Cover(Pacing::LoadsSearchAtOnce(records.origin.spec())
-                           ? estimate.ForSearching(largest_batch_, records.head.evaluations())
+                           ? estimate.ForSearching(largest_batch_, records.head.offered())
                            : estimate.ForReading(largest_batch_),
                        kTheSession);
 }
 
 void Residence::NoteBatch(const storage::Head& head) {
-  const int64_t open =
-      head.offered() - std::min(head.last_accepted_id(), head.known() + head.evaluations());
+  const int64_t open = head.offered() - std::min(head.last_accepted_id(),
+                                                 head.known() + head.unpaid() + head.evaluations());
   largest_batch_ = std::clamp<int64_t>(open, largest_batch_, limits::kPopulation);
 }
 
@@ -56,7 +59,8 @@ absl::Status Residence::KeepUp() {
   if (!searching_ || !estimate_) return absl::OkStatus();
   const storage::Head& head = session_->head();
   NoteBatch(head);
-  const int64_t search = estimate_->ForSearching(largest_batch_, head.evaluations());
+  const int64_t search =
+      estimate_->ForSearching(largest_batch_, head.evaluations() + head.known() + head.unpaid());
   if (history_ == nullptr) return memory_.Cover(search, kTheSession);
   return memory_.Cover(search + history_->BytesOf(key_),
                        "the session, with the history that `durability: memory` keeps there,");

@@ -29,7 +29,7 @@ class Residence {
   const Journal& journal() const { return journal_; }
 
   absl::Status Create(const SessionSetup& setup, storage::Origin origin,
-                      const std::string& evaluator_hash);
+                      const std::string& evaluator_hash, const Source* source);
   // Reserves what reading takes, which is less than the search does.
   absl::Status Load(const SessionSetup& setup);
   // To be called before anything that may load the search.

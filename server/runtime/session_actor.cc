@@ -203,7 +203,9 @@ absl::Status SessionActor::RunGuarded(absl::FunctionRef<absl::Status()> step) {
 }
 
 void SessionActor::AbandonButServeReads(const absl::Status& failure) {
-  const auto changes = [](const std::shared_ptr<Call>& call) { return !call->read; };
+  const auto changes = [](const std::shared_ptr<Call>& call) {
+    return !call->read || call->change;
+  };
   const auto readers = std::ranges::stable_partition(waiting_, changes);
   std::vector<std::shared_ptr<Call>> reading(readers.begin(), readers.end());
   waiting_.erase(readers.begin(), readers.end());
@@ -224,8 +226,7 @@ void SessionActor::Abandon(const absl::Status& status) {
   spdlog::error("session {}: {}", session()->name(), std::string(status.message()));
   Drop();
   if (!stored_) {
-    refusal_ = status;
-    gone_ = true;
+    GiveUp(status);
   } else if (!durable_) {
     store_.Commit({.changes = {EraseSession{key_}}}).IgnoreError();
     refusal_ = absl::DataLossError(
@@ -233,6 +234,14 @@ void SessionActor::Abandon(const absl::Status& status) {
         "met a fault");
   }
   AnswerAll(status);
+}
+
+void SessionActor::GiveUp(const absl::Status& status) {
+  refusal_ = status;
+  gone_ = true;
+  // It may have copied a part of a history.
+  const auto head = records().ReadSingle<storage::Head>(RecordKind::kHead);
+  if (head.ok() && !*head) store_.Commit({.changes = {EraseSession{key_}}}).IgnoreError();
 }
 
 void SessionActor::Drop() {
@@ -278,10 +287,7 @@ absl::Status SessionActor::EnsureSession() {
   });
   if (status.ok()) return status;
   Drop();
-  if (!stored_) {
-    refusal_ = status;
-    gone_ = true;
-  }
+  if (!stored_) GiveUp(status);
   return status;
 }
 

@@ -110,6 +110,8 @@ class SessionActor : public Resident, public std::enable_shared_from_this<Sessio
   void Abandon(const absl::Status& status);
   // Abandons it, but answers the calls that only read from what is stored.
   void AbandonButServeReads(const absl::Status& failure);
+  // For a session that could not be made.
+  void GiveUp(const absl::Status& status);
   void Drop();
   // Unless somebody waits for the session or works for it.
   void Leave();

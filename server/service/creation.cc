@@ -1,7 +1,9 @@
 #include "server/service/creation.h"
 
+#include "absl/strings/str_cat.h"
 #include "core/algorithms/registry.h"
 #include "server/journal/timestamp.h"
+#include "server/service/probe.h"
 #include "server/service/submission.h"
 #include "server/session/description.h"
 #include "server/session/random_id.h"
@@ -18,7 +20,13 @@ class Creation : public std::enable_shared_from_this<Creation> {
   void Run() {
     const absl::Status status = CatchExceptions([this] { return ReadSpec(); });
     if (!status.ok()) return done_(status);
-    if (!request_.validate_only()) return ClaimName();
+    if (!request_.validate_only()) return NeedsSource() ? AskSource() : ClaimName();
+    if (request_.has_probe()) {
+      const absl::Status probed = CatchExceptions([this] {
+        return FindProbe(submission_.resolved, request_.probe(), *response_.mutable_probe());
+      });
+      if (!probed.ok()) return done_(probed);
+    }
     response_.set_name(name());
     response_.set_algorithm(DescribeAlgorithm(submission_.resolved.algorithm()));
     *response_.mutable_spec() = std::move(submission_.resolved);
@@ -37,9 +45,41 @@ class Creation : public std::enable_shared_from_this<Creation> {
         "a session of this population and width");
   }
 
+  // Resuming ignores it.
+  bool NeedsSource() const {
+    return !submission_.resolved.start_from().empty() &&
+           (request_.fresh() || absl::IsNotFound(directory_.Find(name()).status()));
+  }
+
+  // Before a predecessor is retired, which may be the source itself.
+  void AskSource() {
+    const auto holder = directory_.Find(submission_.resolved.start_from());
+    if (!holder.ok()) return done_(AboutSource(holder.status()));
+    auto call = std::make_shared<Call>();
+    call->name = submission_.resolved.start_from();
+    call->read = [self = shared_from_this(),
+                  holder = *holder](Session& session) -> absl::StatusOr<bool> {
+      RETURN_IF_ERROR(CheckCanStartFrom(session.origin().spec(), self->submission_.resolved));
+      self->source_.emplace(
+          Source{holder->records(), session.origin().spec(), session.head().offered()});
+      return true;
+    };
+    call->done = [self = shared_from_this()](const absl::Status& status) {
+      status.ok() ? self->ClaimName() : self->done_(AboutSource(status));
+    };
+    (*holder)->Submit(std::move(call));
+  }
+
+  static absl::Status AboutSource(const absl::Status& status) {
+    return {status.code(), absl::StrCat("start_from: ", status.message())};
+  }
+
   void ClaimName() {
     const auto make = [self = shared_from_this()](Residence& residence, const SessionSetup& setup) {
-      return residence.Create(setup, self->MakeOrigin(), self->request_.evaluator_hash());
+      if (!self->source_ && !self->submission_.resolved.start_from().empty())
+        return absl::UnavailableError("the session was deleted during the call; try again");
+      return residence.Create(setup, self->MakeOrigin(), self->request_.evaluator_hash(),
+                              self->source_ ? &*self->source_ : nullptr);
     };
     auto call = std::make_shared<Call>();
     call->change = [self = shared_from_this()](Session& session) {
@@ -105,6 +145,7 @@ class Creation : public std::enable_shared_from_this<Creation> {
   v1::Session& response_;
   const Done done_;
   Submission submission_;
+  std::optional<Source> source_;
   std::string retired_as_;  // Until that is committed.
   std::string predecessor_;
 };

@@ -47,7 +47,8 @@ std::span<const UnaryMethod> UnaryMethods() {
       GENEPOOL_METHOD(Tell),          GENEPOOL_METHOD(RenewLease),
       GENEPOOL_METHOD(ReleaseLease),  GENEPOOL_METHOD(GetResult),
       GENEPOOL_METHOD(GetPopulation), GENEPOOL_METHOD(ListEvaluations),
-      GENEPOOL_METHOD(GetOverview)};
+      GENEPOOL_METHOD(GetOverview),   GENEPOOL_METHOD(ListPending),
+      GENEPOOL_METHOD(ChangeHistory), GENEPOOL_METHOD(ListAmendments)};
 #undef GENEPOOL_METHOD
   return kMethods;
 }

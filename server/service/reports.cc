@@ -142,7 +142,7 @@ absl::Status ReportEvaluations(const Session& session, const v1::ListEvaluations
   int64_t bytes = 0;
   for (int64_t id = std::max<int64_t>(*start, 1); id <= session.head().offered(); ++id) {
     ASSIGN_OR_RETURN(const CandidateBatch* batch, batches.BatchOf(id));
-    if (!batch->HasResult(id)) continue;
+    if (!batch->HasResult(id) || batch->View(id).withdrawn()) continue;
     if (room-- == 0 || bytes >= kFullPageBytes) {
       response.set_next_page_token(PageToken(session.origin().uid(), id));
       break;
@@ -154,6 +154,49 @@ absl::Status ReportEvaluations(const Session& session, const v1::ListEvaluations
       WriteEvaluation(problem, batch->View(id), evaluation);
       if (request.metadata()) WriteCircumstances(batch->View(id), evaluation);
       bytes += EncodedSize(evaluation);
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ReportPending(const Session& session, const v1::ListPendingRequest& request,
+                           v1::ListPendingResponse& response) {
+  const std::optional<int64_t> start = PositionIn(request.page_token(), session.origin().uid());
+  if (!start) return BadPageToken();
+  int64_t room = CandidatesThatFit(session.problem(), /*packed=*/false, kFullPageBytes);
+  for (const auto& [first_id, batch] : session.open().by_first_id()) {
+    for (int64_t id = std::max(first_id, *start); id <= batch.last_id(); ++id) {
+      if (!session.leases().IsOut(id)) continue;
+      if (room-- == 0) {
+        response.set_next_page_token(PageToken(session.origin().uid(), id));
+        return absl::OkStatus();
+      }
+      WriteCandidate(session.problem(), batch, id, *response.add_candidates());
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ReportAmendments(const Session& session, const v1::ListAmendmentsRequest& request,
+                              v1::ListAmendmentsResponse& response) {
+  std::optional<int64_t> position = PositionIn(request.page_token(), session.origin().uid());
+  if (!position) return BadPageToken();
+  // Each has a row twice.
+  const int64_t at_once =
+      std::clamp<int64_t>(CandidatesThatFit(session.problem(), false, kFullPageBytes) / 2, 1, 256);
+  int64_t bytes = 0;
+  while (*position < session.head().amendments()) {
+    ASSIGN_OR_RETURN(auto stored, session.journal().Read<v1::Amendment>(
+                                      RecordKind::kAmendment, *position, kLastPosition, at_once));
+    if (stored.empty()) return Journal::Damaged("lack an amendment");
+    for (auto& [number, amendment] : stored) {
+      bytes += EncodedSize(amendment);
+      if (bytes > kFullPageBytes && response.amendments_size() > 0) {
+        response.set_next_page_token(PageToken(session.origin().uid(), number));
+        return absl::OkStatus();
+      }
+      *response.add_amendments() = std::move(amendment);
+      position = number + 1;
     }
   }
   return absl::OkStatus();

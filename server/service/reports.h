@@ -13,6 +13,10 @@ absl::Status ReportResult(Session& session, const v1::GetResultRequest& request,
 absl::Status ReportEvaluations(const Session& session, const v1::ListEvaluationsRequest& request,
                                v1::ListEvaluationsResponse& response);
 
+absl::Status ReportPending(const Session& session, const v1::ListPendingRequest& request,
+                           v1::ListPendingResponse& response);
+absl::Status ReportAmendments(const Session& session, const v1::ListAmendmentsRequest& request,
+                              v1::ListAmendmentsResponse& response);
 absl::Status ReportPopulation(Session& session, const v1::GetPopulationRequest& request,
                               v1::GetPopulationResponse& response);
 

@@ -192,6 +192,30 @@ void SessionManager::ReleaseLease(const v1::ReleaseLeaseRequest& request,
           }));
 }
 
+void SessionManager::ListPending(const v1::ListPendingRequest& request,
+                                 v1::ListPendingResponse& response, Done done) {
+  Deliver(directory_, Reading(request, std::move(done), [&](Session& session) {
+            return ReportPending(session, request, response);
+          }));
+}
+
+void SessionManager::ChangeHistory(const v1::ChangeHistoryRequest& request,
+                                   v1::ChangeHistoryResponse& response, Done done) {
+  auto call = Reading(request, std::move(done), [&](Session& session) {
+    Describe(session, v1::SESSION_VIEW_BASIC, *response.mutable_session());
+    return absl::OkStatus();
+  });
+  call->change = [&](Session& session) { return session.ChangeHistory(request, response); };
+  Deliver(directory_, std::move(call));
+}
+
+void SessionManager::ListAmendments(const v1::ListAmendmentsRequest& request,
+                                    v1::ListAmendmentsResponse& response, Done done) {
+  Deliver(directory_, Reading(request, std::move(done), [&](Session& session) {
+            return ReportAmendments(session, request, response);
+          }));
+}
+
 void SessionManager::GetResult(const v1::GetResultRequest& request, v1::GetResultResponse& response,
                                Done done) {
   Deliver(directory_, Reading(request, std::move(done), [&](Session& session) {

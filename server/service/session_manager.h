@@ -44,6 +44,12 @@ class SessionManager {
                   Done done);
   void ReleaseLease(const v1::ReleaseLeaseRequest& request, google::protobuf::Empty& response,
                     Done done);
+  void ListPending(const v1::ListPendingRequest& request, v1::ListPendingResponse& response,
+                   Done done);
+  void ChangeHistory(const v1::ChangeHistoryRequest& request, v1::ChangeHistoryResponse& response,
+                     Done done);
+  void ListAmendments(const v1::ListAmendmentsRequest& request,
+                      v1::ListAmendmentsResponse& response, Done done);
   void GetResult(const v1::GetResultRequest& request, v1::GetResultResponse& response, Done done);
   void GetPopulation(const v1::GetPopulationRequest& request, v1::GetPopulationResponse& response,
                      Done done);

@@ -82,6 +82,7 @@ absl::StatusOr<Submission> ReadSubmission(const v1::CreateSessionRequest& reques
   if (!request.name().empty()) spec.set_name(request.name());
   if (spec.name().empty()) spec.set_name(DefaultName(request));
   if (request.has_seed()) spec.set_seed(request.seed());
+  if (!request.start_from().empty()) spec.set_start_from(request.start_from());
   if (!request.start().empty()) *spec.mutable_start() = request.start();
   if (request.has_parallelism()) RETURN_IF_ERROR(SetParallelismOption(request.parallelism(), spec));
 

@@ -7,8 +7,9 @@ namespace genepool {
 namespace {
 
 int64_t BudgetNotOffered(const storage::Head& head) {
-  return head.stop().has_evaluations() ? head.stop().evaluations() + head.known() - head.offered()
-                                       : INT64_MAX;
+  return head.stop().has_evaluations()
+             ? head.stop().evaluations() + head.known() + head.unpaid() - head.offered()
+             : INT64_MAX;
 }
 
 bool BudgetIsOffered(const storage::Head& head) { return BudgetNotOffered(head) <= 0; }

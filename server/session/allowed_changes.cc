@@ -102,7 +102,7 @@ class FirstPathReporter : public MessageDifferencer::Reporter {
   std::string first_;
 };
 
-// The path of the first field in which two specs differ, other than name, seed, stop and workers.
+// The path of the first field in which two specs differ, other than those that may.
 std::string FirstDifference(const v1::Spec& a, const v1::Spec& b) {
   // A start point's known result may be NaN.
   google::protobuf::util::DefaultFieldComparator comparator;
@@ -111,9 +111,10 @@ std::string FirstDifference(const v1::Spec& a, const v1::Spec& b) {
   MessageDifferencer differencer;
   differencer.set_field_comparator(&comparator);
   differencer.ReportDifferencesTo(&reporter);
-  for (const char* name : {"name", "seed", "stop", "workers"}) {
+  for (const char* name : {"name", "seed", "stop", "workers", "start_from"}) {
     differencer.IgnoreField(v1::Spec::descriptor()->FindFieldByName(name));
   }
+  differencer.IgnoreField(v1::Variable::descriptor()->FindFieldByName("was"));
   differencer.Compare(a, b);
   return reporter.first();
 }

@@ -67,6 +67,8 @@ class AsynchronousPacing : public Pacing {
         });
   }
 
+  CandidateBatch Tail() const override { return EmptyBatchAt(data_.head().last_accepted_id() + 1); }
+
   std::optional<Standing> StandingToJudge() const override {
     Standing judged = standing();
     // A target does not wait for a proposal.
@@ -115,9 +117,61 @@ class AsynchronousPacing : public Pacing {
     return std::make_shared<AsynchronousSearch>(data_.origin.spec(), data_.setup.make_algorithm);
   }
 
+  bool MayHaveAbsorbed(int64_t /*id*/) const override { return true; }
+
+  storage::Restart RestartAfter(const HistoryEdit& edit) const override {
+    const storage::Head& head = data_.head();
+    const std::set<int64_t> held(head.held_failures().begin(), head.held_failures().end());
+    storage::Restart restart;
+    restart.set_batch(head.batches());
+    restart.set_generation(head.generations());
+    restart.set_next_id(head.last_accepted_id() + 1);
+    const auto add_pending = [&](const CandidateBatch& batch) {
+      for (int64_t id = batch.first_id(); id <= batch.last_id(); ++id) {
+        if (!batch.HasResult(id) || (held.contains(id) && CountsAsFailure(head, batch.View(id))))
+          restart.add_pending(id);
+      }
+    };
+    for (const auto& [first_id, batch] : ledger_.open().by_first_id()) {
+      const auto edited = edit.batches.find(first_id);
+      add_pending(edited != edit.batches.end() ? edited->second : batch);
+    }
+    if (const auto added = edit.batches.find(restart.next_id()); added != edit.batches.end()) {
+      add_pending(added->second);
+      restart.set_batch(head.batches() + 1);
+      restart.set_next_id(added->second.last_id() + 1);
+    }
+    return restart;
+  }
+
+  void NoteRestart() override {
+    storage::Head& head = data_.EditHead();
+    if (head.offered() > head.last_accepted_id())
+      data_.journal.Put(RecordKind::kOpenBatch, head.last_accepted_id() + 1, storage::OpenBatch());
+    head.set_batches(search().batches());
+    head.set_last_accepted_id(head.offered());
+    auto& held = *head.mutable_held_failures();
+    held.erase(
+        std::remove_if(held.begin(), held.end(), [&](int64_t id) { return !ledger_.Failed(id); }),
+        held.end());
+    head.set_failure_run(held.size());
+    queue_.clear();
+    shown_front_.reset();
+    ledger_.leases().DropAnswered();
+    CloseAbsorbedBatches(FirstIdsOfOpenBatches());
+    if (data_.journal.durable()) checkpointer_.Write(*search_, UnabsorbedIds({}));
+  }
+
+  Ids FirstIdsOfOpenBatches() const {
+    Ids ids;
+    for (const auto& [first_id, batch] : ledger_.open().by_first_id()) ids.push_back(first_id);
+    return ids;
+  }
+
   // Proposals and results come in their first order, so the search is as it was after its last
   // proposal. No candidate depends on the order of the results since, which come by id.
   absl::Status Replay(const Ids& unabsorbed) override {
+    RETURN_IF_ERROR(changes_.Load(kLastPosition).status());
     const storage::Head& head = data_.head();
     const std::set<int64_t> held(head.held_failures().begin(), head.held_failures().end());
     std::set<int64_t> awaited(unabsorbed.begin(), unabsorbed.end());
@@ -151,9 +205,7 @@ class AsynchronousPacing : public Pacing {
       batches.Add(std::move(next));
     }
     RETURN_IF_ERROR(absorb_again(all_awaited()));
-    Ids open;
-    for (const auto& [first_id, batch] : ledger_.open().by_first_id()) open.push_back(first_id);
-    CloseAbsorbedBatches(open);
+    CloseAbsorbedBatches(FirstIdsOfOpenBatches());
     return absl::OkStatus();
   }
 

@@ -17,6 +17,7 @@ absl::StatusOr<std::vector<storage::Change>> ChangeLog::Load(int64_t first_batch
     for (const auto& [position, change] : page) {
       if (position != next_position_++) return Journal::Damaged("lack a change");
       if (change.has_parallelism()) parallelisms_.push_back(change);
+      if (change.has_edit()) edits_[change.request_id()] = change.edit();
       if (change.has_extension() && change.batch() >= first_batch) extensions.push_back(change);
     }
     more = page.size() == kAtOnce;
@@ -32,6 +33,7 @@ void ChangeLog::Add(storage::Change change, int64_t batch, const std::string& re
   data_.journal.RequireSync();
   data_.NeedFeatures(
       {storage::Change::descriptor()->FindFieldByNumber(change.kind_case())->full_name()});
+  if (change.has_edit()) edits_[request_id] = change.edit();
   if (change.has_parallelism()) parallelisms_.push_back(std::move(change));
 }
 
@@ -49,6 +51,11 @@ int ChangeLog::ParallelismAt(int64_t batch) const {
     if (change->batch() <= batch) return change->parallelism();
   }
   return 0;
+}
+
+const storage::Edit* ChangeLog::EditOf(const std::string& request_id) const {
+  const auto found = edits_.find(request_id);
+  return request_id.empty() || found == edits_.end() ? nullptr : &found->second;
 }
 
 bool ChangeLog::ChangedParallelism(const std::string& request_id) const {

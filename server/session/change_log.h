@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -25,11 +26,14 @@ class ChangeLog {
   int ParallelismAt(int64_t batch) const;
   int64_t parallelism_changes() const { return std::ssize(parallelisms_); }
   bool ChangedParallelism(const std::string& request_id) const;
+  // What the change of the history with this request id did; null if there was none.
+  const storage::Edit* EditOf(const std::string& request_id) const;
 
  private:
   SessionData& data_;
   int64_t next_position_ = 0;
   std::vector<storage::Change> parallelisms_;
+  std::map<std::string, storage::Edit> edits_;
 };
 
 }  // namespace genepool

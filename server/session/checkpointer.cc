@@ -6,8 +6,8 @@ absl::StatusOr<bool> Checkpointer::Restore(Search& search, std::vector<int64_t>&
   const auto stored = data_.journal.ReadSingle<storage::Checkpoint>(RecordKind::kCheckpoint);
   if (absl::IsDataLoss(stored.status())) return false;
   ASSIGN_OR_RETURN(const std::optional<storage::Checkpoint> checkpoint, stored);
-  if (!checkpoint) return true;
   const storage::Head& head = data_.head();
+  if (!checkpoint) return !head.has_restart();
   if (!search.Restore({checkpoint->fields().begin(), checkpoint->fields().end()}) ||
       search.batches() > head.batches() || search.next_id() > head.last_accepted_id() + 1) {
     return false;
@@ -17,7 +17,7 @@ absl::StatusOr<bool> Checkpointer::Restore(Search& search, std::vector<int64_t>&
   RETURN_IF_ERROR(data_.journal.ForEachBatch(
       data_.problem, search.next_id() - 1, [&](const CandidateBatch& batch) {
         for (int64_t id = batch.first_id(); id <= batch.last_id(); ++id) {
-          search.Remember(batch.values(id), batch.results()[id - batch.first_id()]);
+          search.Remember(batch.values(id), batch.results()[id - batch.first_id()], batch.row(id));
         }
         return absl::OkStatus();
       }));

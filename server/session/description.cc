@@ -43,6 +43,7 @@ void DescribeRecords(const storage::Origin& origin, const storage::Head& head, v
   out.set_failure(head.failure());
   out.set_evaluations(head.evaluations());
   out.set_failed(head.failed());
+  out.set_known(head.known() + head.more_known());
   out.set_generations(std::max<int64_t>(0, head.generations() - 1));
   out.set_evaluator_hash(head.evaluator_hash());
   out.set_uid(origin.uid());

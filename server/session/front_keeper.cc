@@ -38,6 +38,11 @@ void FrontKeeper::NoteAccepted(const Archive& archive, Journal& journal) {
   journal.Put(RecordKind::kFront, 0, record);
 }
 
+void FrontKeeper::NoteRestart(const Archive& archive, Journal& journal) {
+  written_before_id_ = -archive.size();
+  NoteAccepted(archive, journal);
+}
+
 const Archive& FrontKeeper::Shown(const Search* search, const CandidateBatch* open) const {
   const Archive& accepted = search != nullptr ? *search->archive() : loaded_;
   if (open == nullptr) return accepted;

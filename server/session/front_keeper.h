@@ -18,6 +18,8 @@ class FrontKeeper {
   absl::Status Load(const Journal& journal, const Problem& problem, int64_t last_accepted_id);
   // To be told of each accepted batch, and of new results in the open one.
   void NoteAccepted(const Archive& archive, Journal& journal);
+  // The search has begun again, so the stored copy is out of date.
+  void NoteRestart(const Archive& archive, Journal& journal);
   void NoteResults() { shown_.reset(); }
 
   // The front with the results that `open` has so far. Either pointer may be null.

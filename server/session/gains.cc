@@ -26,6 +26,8 @@ void NoteGains(const Criteria& criteria, const v1::GenerationStats& stats, stora
   const bool first = !head.has_gains();
   storage::Gains& gains = *head.mutable_gains();
   gains.set_latest_cost(*cost);
+  // Under noise the best so far gets worse when its luck is found out.
+  gains.set_counted_cost(std::max(gains.counted_cost(), *cost));
   if (!first && !GainCounts(gains, head.stop())) return;
   gains.set_counted_in(stats.generation());
   gains.set_counted_cost(*cost);

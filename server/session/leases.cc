@@ -18,6 +18,7 @@ void Leases::Reset(const OpenBatches& open) {
   deadlines_.clear();
   answered_.clear();
   slots_.clear();
+  added_.clear();
   next_overdue_.reset();
   first_ready_ = unsettled_ = candidates_out_ = busy_workers_ = next_position_ = 0;
   for (const auto& [first_id, batch] : open.by_first_id()) Open(batch);
@@ -62,8 +63,37 @@ void Leases::Open(const CandidateBatch& batch) {
   slots.resize(batch.proposal().size());
   for (int64_t id = first_new; id <= batch.last_id(); ++id) {
     slots[id - batch.first_id()].settled = batch.HasResult(id);
-    if (!batch.HasResult(id)) ++unsettled_;
+    if (batch.HasResult(id)) continue;
+    ++unsettled_;
+    if (batch.row(id) == Proposal::kGiven) added_.insert(id);
   }
+}
+
+void Leases::Revise(const CandidateBatch& batch, absl::Time now) {
+  // Only those that were never offered are cut, and others may have taken their ids.
+  std::vector<Slot>& slots = slots_[batch.first_id()];
+  for (; !slots.empty(); slots.pop_back()) {
+    const int64_t id = batch.first_id() + std::ssize(slots) - 1;
+    const Slot& slot = slots.back();
+    if (slot.settled || slot.holder != nullptr || slot.expiries > 0) break;
+    --unsettled_;
+    added_.erase(id);
+    first_ready_ = std::min(first_ready_, id);
+  }
+  for (int64_t id = batch.first_id(); id < batch.first_id() + std::ssize(slots); ++id) {
+    if (batch.HasResult(id) && !FindSlot(id)->settled) Settle(id, now);
+  }
+  Open(batch);
+}
+
+void Leases::ReleaseAll() {
+  while (!leases_.empty()) Release(std::string(leases_.begin()->first));
+}
+
+bool Leases::IsOut(int64_t candidate) const {
+  const auto block = BlockOf(slots_, candidate);
+  return block != slots_.end() && candidate - block->first < std::ssize(block->second) &&
+         block->second[candidate - block->first].holder != nullptr;
 }
 
 void Leases::Close(const CandidateBatch& batch) {
@@ -82,6 +112,9 @@ void Leases::DropAnswered() {
 
 const Lease* Leases::Grant(Lease terms, int64_t count, int64_t last_id, absl::Time now) {
   count = std::min(count, candidates_ready());
+  for (auto id = added_.begin(); id != added_.end() && std::ssize(terms.candidates) < count; ++id) {
+    if (!IsOut(*id)) terms.candidates.push_back(*id);
+  }
   auto block = BlockOf(slots_, first_ready_);
   if (block == slots_.end()) block = slots_.begin();
   for (; block != slots_.end() && std::ssize(terms.candidates) < count; ++block) {
@@ -91,7 +124,8 @@ const Lease* Leases::Grant(Lease terms, int64_t count, int64_t last_id, absl::Ti
     first_ready_ = std::max(first_ready_, first_id);
     for (; first_ready_ <= last && std::ssize(terms.candidates) < count; ++first_ready_) {
       const Slot& slot = slots[first_ready_ - first_id];
-      if (!slot.settled && slot.holder == nullptr) terms.candidates.push_back(first_ready_);
+      if (!slot.settled && slot.holder == nullptr && !added_.contains(first_ready_))
+        terms.candidates.push_back(first_ready_);
     }
   }
   return Issue(std::move(terms), now);
@@ -156,6 +190,7 @@ void Leases::Release(const std::string& id) {
 double Leases::Settle(int64_t candidate, absl::Time now) {
   Slot& slot = *FindSlot(candidate);
   slot.settled = true;
+  added_.erase(candidate);
   --unsettled_;
   if (slot.holder == nullptr) return NAN;
   --candidates_out_;

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <map>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -54,17 +55,21 @@ class Leases {
   // closes must have every result.
   void Open(const CandidateBatch& batch);
   void Close(const CandidateBatch& batch);
+  // Takes a batch as a change of the history has left it: with more results, cut, or longer.
+  void Revise(const CandidateBatch& batch, absl::Time now);
   // Ends the leases whose results are all in, which otherwise last until Reset.
   void DropAnswered();
 
   // Both fill in `terms`, which has an id, jobs and a length, and return null if they find nothing.
-  // Up to `count` ready candidates with ids up to `last_id`.
+  // Up to `count` ready candidates: those that were added, and then those with ids up to `last_id`.
   const Lease* Grant(Lease terms, int64_t count, int64_t last_id, absl::Time now);
   // Second copies of up to `count` overdue candidates.
   const Lease* GrantBackup(Lease terms, int64_t count, absl::Time now);
   // Null if there is no such lease.
   const Lease* Renew(const std::string& id, absl::Time now);
   void Release(const std::string& id);
+  void ReleaseAll();
+  bool IsOut(int64_t candidate) const;
   // Whether the lease was released or has ended lately.
   bool IsOver(const std::string& id) const { return over_.contains(id); }
   const std::deque<std::string>& over() const { return over_in_order_; }
@@ -107,6 +112,7 @@ class Leases {
 
   Journal& journal_;
   std::map<int64_t, std::vector<Slot>> slots_;  // By the first id of their batch.
+  std::set<int64_t> added_;                     // That have no result.
   int64_t first_ready_ = 0;                     // No candidate before it is ready.
   int64_t unsettled_ = 0;
   int64_t candidates_out_ = 0;

@@ -15,6 +15,7 @@ namespace genepool {
 namespace {
 
 v1::Outcome OutcomeOfRepeat(const CandidateBatch& batch, int64_t id, ConstRow result) {
+  if (batch.View(id).withdrawn()) return v1::OUTCOME_WITHDRAWN;
   return SameResult(batch.View(id).result, result) ? v1::OUTCOME_DUPLICATE : v1::OUTCOME_CONFLICT;
 }
 
@@ -34,7 +35,7 @@ absl::Status Ledger::Load(std::span<const int64_t> open_batches) {
 }
 
 void Ledger::Flush() {
-  for (const int64_t id : unwritten_) data_.journal.PutCandidates(open_.Of(id).proposal());
+  for (const int64_t id : unwritten_) data_.journal.PutCandidates(open_.Of(id));
   unwritten_.clear();
 }
 
@@ -45,7 +46,8 @@ bool Ledger::budget_spent() const {
 
 int64_t Ledger::last_id_in_budget() const {
   const storage::Head& head = data_.head();
-  return head.stop().has_evaluations() ? head.known() + head.stop().evaluations() : kLastPosition;
+  return head.stop().has_evaluations() ? head.known() + head.unpaid() + head.stop().evaluations()
+                                       : kLastPosition;
 }
 
 Ids Ledger::Open(const Proposal& proposal, std::span<const int> known) {
@@ -90,6 +92,12 @@ const Lease* Ledger::Grant(const v1::AskRequest& request, int64_t count) {
                     .jobs = JobsOf(request),
                     .length = FromProto(request.has_lease() ? request.lease() : workers.lease())};
   const absl::Time now = data_.Now();
+  // Added rows go out first, so ids alone no longer keep to the budget.
+  if (const storage::Head& head = data_.head();
+      head.has_restart() && head.stop().has_evaluations()) {
+    const int64_t left = head.stop().evaluations() - head.evaluations() - leases_.candidates_out();
+    if (left > 0 || leases_.candidates_ready() > 0) count = std::min(count, left);
+  }
   const Lease* lease = leases_.Grant(terms, count, last_id_in_budget(), now);
   if (lease != nullptr || !workers.backups()) return lease;
   // A copy that had to queue at its worker would be no help.
@@ -123,11 +131,32 @@ absl::StatusOr<Ids> Ledger::Tell(const ToldResults& told, v1::TellResponse& resp
     }
     TakeResult(id, told.values[i], told.NoteAt(i), now, told.seconds[i]);
     accepted.push_back(id);
+    WarnIfStoppedWithoutCause(*batch, id);
     response.set_outcomes(i, v1::OUTCOME_ACCEPTED);
   }
   response.set_accepted(static_cast<int>(accepted.size()));
   StoreResults(accepted);
   return accepted;
+}
+
+// Its curve is then most likely a step short, and would never count.
+void Ledger::WarnIfStoppedWithoutCause(const CandidateBatch& batch, int64_t id) {
+  const Criteria& criteria = data_.problem.criteria;
+  const ConstRow result = batch.results()[id - batch.first_id()];
+  if (criteria.StoppedAt(result) == 0) return;
+  for (int check = 0; check < std::ssize(criteria.checks()); ++check) {
+    const double cutoff =
+        criteria.Signed(0, batch.proposal().cutoffs[id - batch.first_id()][check]);
+    if (criteria.checks()[check] <= criteria.StoppedAt(result) &&
+        criteria.CostAtCheck(result, check) > cutoff)
+      return;
+  }
+  const std::string warning = absl::StrCat(
+      "an evaluation counts as stopped although it missed no cutoff; a complete one needs its "
+      "objective, or a curve of all ",
+      criteria.steps(), " steps");
+  if (std::ranges::count(data_.head().warnings(), warning) == 0)
+    data_.EditHead().add_warnings(warning);
 }
 
 absl::Status Ledger::JudgeLateResults(const ToldResults& told, v1::TellResponse& response) const {
@@ -158,6 +187,30 @@ Ids Ledger::Expire() {
   spdlog::warn("session {}: {} candidates are out of attempts", data_.head().name(),
                given_up.size());
   return given_up;
+}
+
+void Ledger::TakeEdit(const HistoryEdit& edit, const Recount& recount) {
+  Journal& journal = data_.journal;
+  storage::Head& head = data_.EditHead();
+  for (const auto& [first_id, batch] : edit.batches) {
+    journal.PutCandidates(batch);
+    journal.RewriteResults(batch);
+    if (first_id <= head.offered() && open_.Find(first_id) == nullptr) continue;
+    leases_.Revise(open_.Replace(batch), data_.Now());
+    if (batch.row(batch.last_id()) <= Proposal::kGiven)
+      head.set_offered(std::max(head.offered(), batch.last_id()));
+  }
+  head.set_evaluations(recount.evaluations);
+  head.set_failed(recount.failed);
+  head.set_unpaid(recount.unpaid);
+  head.set_more_known(recount.unpaid_results - head.known());
+  journal.Erase(RecordKind::kFailure);
+  int64_t number = recount.failed - std::ssize(recount.failures);
+  for (const storage::Evaluation& failure : recount.failures)
+    journal.Put(RecordKind::kFailure, ++number, failure);
+  journal.Erase(RecordKind::kBest);
+  best_ = recount.best;
+  if (best_) journal.Put(RecordKind::kBest, 0, *best_);
 }
 
 void Ledger::TakeBack(std::span<const int64_t> failures) {
@@ -214,15 +267,13 @@ void Ledger::StoreResults(std::span<const int64_t> ids) {
 
 // Each is at the position of its number among the session's failures.
 void Ledger::KeepLatestFailures(std::span<const int64_t> ids) {
-  constexpr int64_t kKept = 20;
+  constexpr int64_t kKept = Recount::kFailuresKept;
   const int64_t last_dropped = std::max<int64_t>(0, data_.head().failed() - kKept);
   int64_t number = data_.head().failed();
   for (auto id = ids.rbegin(); id != ids.rend() && number > last_dropped; ++id) {
     if (!Failed(*id)) continue;
-    storage::Evaluation record;
-    record.set_id(*id);
-    record.mutable_note()->set_failure(FailureMessage(data_.problem.criteria, View(*id)));
-    data_.journal.Put(RecordKind::kFailure, number--, record);
+    data_.journal.Put(RecordKind::kFailure, number--,
+                      FailureRecord(data_.problem.criteria, View(*id)));
   }
   if (number < data_.head().failed()) data_.journal.Erase(RecordKind::kFailure, 0, last_dropped);
 }

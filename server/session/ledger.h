@@ -7,6 +7,7 @@
 #include "genepool/v1/optimizer.pb.h"
 #include "server/session/leases.h"
 #include "server/session/open_batches.h"
+#include "server/session/recount.h"
 #include "server/session/session_data.h"
 #include "server/session/told_results.h"
 
@@ -34,8 +35,8 @@ class Ledger {
   const std::optional<storage::Evaluation>& best() const { return best_; }
   // The candidate must be in an open batch, and have a result.
   EvaluationView View(int64_t id) const { return open_.Of(id).View(id); }
-  // Whether it is a failure that a worker met, not one that a start point brought along.
-  bool Failed(int64_t id) const { return id > data_.head().known() && IsFailure(View(id).result); }
+  // Whether it is a failure that a worker met, not one that came with its point.
+  bool Failed(int64_t id) const { return CountsAsFailure(data_.head(), View(id)); }
   bool has_unanswered() const { return leases_.candidates_out() + leases_.candidates_ready() > 0; }
   bool budget_spent() const;
   int64_t last_id_in_budget() const;
@@ -57,6 +58,8 @@ class Ledger {
   absl::StatusOr<Ids> Tell(const ToldResults& told, v1::TellResponse& response);
   // Ends the leases that are due. Candidates that are out of attempts fail.
   Ids Expire();
+  // Stores the edited batches, and what was counted of them. New ones open.
+  void TakeEdit(const HistoryEdit& edit, const Recount& recount);
   // Forgets these failures and gives their budget back. The candidates become ready again.
   void TakeBack(std::span<const int64_t> failures);
   // Forgets the whole history, in which nothing has worked, and gives its budget back.
@@ -67,6 +70,7 @@ class Ledger {
   absl::Status JudgeLateResults(const ToldResults& told, v1::TellResponse& response) const;
   void TakeResult(int64_t id, ConstRow result, const storage::Note* note, absl::Time now,
                   double seconds = NAN);
+  void WarnIfStoppedWithoutCause(const CandidateBatch& batch, int64_t id);
   void StoreResults(std::span<const int64_t> ids);
   void KeepLatestFailures(std::span<const int64_t> ids);
   void UpdateBest(std::span<const int64_t> ids);

@@ -55,7 +55,8 @@ class LockstepPacing : public Pacing {
   }
 
   void FillRound(int64_t round, const std::string& request_id) override {
-    if (batch() == nullptr || proposing() || !data_.head().resizable() || standing().exhausted)
+    if (batch() == nullptr || proposing() || !data_.head().resizable() || standing().exhausted ||
+        fell_short_)
       return;
     const int64_t count = std::min({round - ledger_.leases().candidates_ready(),
                                     ledger_.last_id_in_budget() - batch()->last_id(),
@@ -73,6 +74,10 @@ class LockstepPacing : public Pacing {
   }
 
   bool resizable() const override { return search().algorithm().resizable(); }
+
+  CandidateBatch Tail() const override {
+    return batch() != nullptr ? *batch() : EmptyBatchAt(data_.head().last_accepted_id() + 1);
+  }
 
   void AcceptCompleteBatch() override {
     if (batch() != nullptr && batch()->complete() && !proposing()) Accept(batch()->results());
@@ -100,7 +105,9 @@ class LockstepPacing : public Pacing {
 
   void RetryFailures() override {
     if (const int generation = generation_size(); generation > 0) {
-      if (!ledger_.best() && data_.head().batches() > 0) return StartOver();
+      if (!ledger_.best() && data_.head().batches() > 0 && data_.head().amendments() == 0 &&
+          !data_.head().has_restart())
+        return StartOver();
       // Otherwise one point that always fails, in a batch of its own, would block every resume.
       storage::Head& head = data_.EditHead();
       head.set_failure_run(
@@ -146,6 +153,27 @@ class LockstepPacing : public Pacing {
     head.clear_failure_run();
     if (front_) front_.emplace(data_.origin);
     NewSearch();
+  }
+
+  bool MayHaveAbsorbed(int64_t id) const override { return id <= data_.head().last_accepted_id(); }
+
+  storage::Restart RestartAfter(const HistoryEdit& edit) const override {
+    storage::Restart restart;
+    restart.set_batch(data_.head().batches());
+    restart.set_generation(data_.head().generations());
+    restart.set_next_id(data_.head().last_accepted_id() + 1);
+    restart.set_adopts(batch() != nullptr || edit.batches.contains(restart.next_id()));
+    return restart;
+  }
+
+  void NoteRestart() override {
+    extending_.reset();
+    fell_short_ = false;
+    data_.EditHead().set_failure_run(0);
+    if (front_) front_->NoteRestart(*search().archive(), data_.journal);
+    if (data_.journal.durable()) checkpointer_.Write(*search_, {});
+    ApplyChanges();
+    if (batch() != nullptr) search().Repropose(batch()->proposal());
   }
 
   void ApplyChanges() { search().set_parallelism(changes_.ParallelismAt(search().batches())); }
@@ -196,6 +224,7 @@ class LockstepPacing : public Pacing {
     const Proposal& proposal = search().proposal();
     if (proposal.size() == 0) return Accept(Matrix(0, data_.problem.criteria.width()));
     if (const std::optional<storage::Change> change = std::exchange(extending_, std::nullopt)) {
+      fell_short_ = proposal.size() - batch_size() < change->extension().count();
       changes_.Add(*change, proposal.batch, change->request_id());
       ledger_.Extend(proposal);
     } else {
@@ -212,7 +241,8 @@ class LockstepPacing : public Pacing {
   void Accept(const Matrix& results) {
     storage::Head& head = data_.EditHead();
     for (int64_t row = 0; row < results.rows(); ++row) {
-      head.set_failure_run(IsFailure(results[row]) ? head.failure_run() + 1 : 0);
+      if (!IsVoid(results[row]))
+        head.set_failure_run(IsFailure(results[row]) ? head.failure_run() + 1 : 0);
     }
     const absl::Time start = data_.Now();
     const Progress progress = search().Accept(results);
@@ -222,6 +252,7 @@ class LockstepPacing : public Pacing {
     if (front_) front_->NoteAccepted(*search().archive(), data_.journal);
     if (progress == Progress::kGenerationEnded) WriteGeneration();
     ledger_.CloseAll();
+    fell_short_ = false;
   }
 
   Ids FailuresOfBatch() const {
@@ -233,6 +264,7 @@ class LockstepPacing : public Pacing {
 
   std::optional<FrontKeeper> front_;
   std::optional<storage::Change> extending_;  // What the slow proposal is for, if not a new batch.
+  bool fell_short_ = false;                   // The search could add no more to the open batch.
 };
 
 }  // namespace

@@ -12,6 +12,9 @@ namespace genepool {
 // How many candidates fit in `bytes`; one at least.
 int64_t CandidatesThatFit(const Problem& problem, bool packed, int64_t bytes);
 
+void WriteCandidate(const Problem& problem, const CandidateBatch& batch, int64_t id,
+                    v1::Candidate& out);
+
 // With up to `most` of its candidates that are still open.
 void WriteLease(const Problem& problem, const OpenBatches& open, const Lease& lease, int64_t most,
                 bool packed, v1::AskResponse& response);
@@ -28,5 +31,7 @@ int64_t AppendEvaluation(const Problem& problem, const EvaluationView& evaluatio
 
 // The evaluation must be a failure.
 std::string FailureMessage(const Criteria& criteria, const EvaluationView& evaluation);
+// Its id and that message.
+storage::Evaluation FailureRecord(const Criteria& criteria, const EvaluationView& evaluation);
 
 }  // namespace genepool

@@ -4,7 +4,8 @@ namespace genepool {
 
 void NoisyAnswer::Refresh() {
   const storage::Head& head = data_.head();
-  const std::array version = {head.evaluations(), head.known(), head.batches()};
+  const std::array version = {head.evaluations(), head.known(), head.batches(), head.offered(),
+                              head.amendments()};
   if (version_ == version) return;
   Beliefs beliefs = pacing_.beliefs();
   for (const int64_t id : pacing_.UnabsorbedResults()) {
@@ -14,6 +15,7 @@ void NoisyAnswer::Refresh() {
   estimates_ = beliefs.Answer();
   std::ranges::sort(estimates_, {}, &Estimate::id);
   if (pacing_.front() != nullptr) front_ = FrontOf(estimates_, *pacing_.front());
+  if (version_ && version_->back() != head.amendments()) best_.reset();
   version_ = version;
 }
 

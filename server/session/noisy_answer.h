@@ -25,7 +25,7 @@ class NoisyAnswer {
   const SessionData& data_;
   const Ledger& ledger_;
   const Pacing& pacing_;
-  std::optional<std::array<int64_t, 3>> version_;
+  std::optional<std::array<int64_t, 5>> version_;
   std::vector<Estimate> estimates_;  // By id.
   std::optional<Archive> front_;
   std::optional<storage::Evaluation> best_;

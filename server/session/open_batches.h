@@ -27,9 +27,14 @@ class OpenBatches {
     batch.Extend(longer);
     return batch;
   }
+  // In the place of the one with its first id, if there is one.
+  CandidateBatch& Replace(CandidateBatch batch) {
+    if (const CandidateBatch* former = Find(batch.first_id())) Remove(*former);
+    return Add(std::move(batch));
+  }
   void Remove(const CandidateBatch& batch) {
     candidates_ -= batch.proposal().size();
-    batches_.erase(batch.first_id());
+    batches_.erase(batches_.find(batch.first_id()));
   }
 
   // Null if candidate `id` is in none.

@@ -5,6 +5,14 @@
 #include "server/session/gains.h"
 
 namespace genepool {
+namespace {
+
+Resumption ResumptionOf(const storage::Restart& restart) {
+  return {restart.batch(),      restart.generation(),     restart.next_id(),
+          restart.unpaid_ids(), restart.unpaid_results(), restart.adopts()};
+}
+
+}  // namespace
 
 std::unique_ptr<Pacing> Pacing::For(SessionData& data, Ledger& ledger) {
   return (data.origin.spec().asynchronous() ? MakeAsynchronousPacing : MakeLockstepPacing)(data,
@@ -23,9 +31,53 @@ absl::Status Pacing::LoadSearch() {
   return status;
 }
 
-void Pacing::NewSearch() {
-  search_ = MakeSearch();
-  if (!data_.origin.reference_ignores_outliers()) search_->KeepOutliersInReference();
+std::shared_ptr<Search> Pacing::FreshSearch() const {
+  std::shared_ptr<Search> search = MakeSearch();
+  if (!data_.origin.reference_ignores_outliers()) search->KeepOutliersInReference();
+  return search;
+}
+
+CandidateBatch Pacing::EmptyBatchAt(int64_t first_id) const {
+  const Criteria& criteria = data_.problem.criteria;
+  return {{.batch = data_.head().batches(),
+           .generation = data_.head().generations(),
+           .first_id = first_id,
+           .values = Matrix(0, data_.problem.space.columns()),
+           .cutoffs = Matrix(0, static_cast<int>(criteria.checks().size()))},
+          criteria.width()};
+}
+
+absl::Status Pacing::TakeEdit(const HistoryEdit& edit) {
+  storage::Restart restart = RestartAfter(edit);
+  std::shared_ptr<Search> search = FreshSearch();
+  ASSIGN_OR_RETURN(Recount recount, RecallHistory(data_, edit, restart, *search));
+  ledger_.TakeEdit(edit, recount);
+  if (!edit.moves_points &&
+      std::ranges::none_of(edit.new_results, [this](int64_t id) { return MayHaveAbsorbed(id); })) {
+    NoteResults({});
+    return absl::OkStatus();
+  }
+  storage::Head& head = data_.EditHead();
+  if (!recount.generations.empty()) head.clear_gains();
+  for (const v1::GenerationStats& stats : recount.generations) {
+    data_.journal.Put(RecordKind::kGeneration, stats.generation(), stats);
+    NoteGains(data_.problem.criteria, stats, head);
+  }
+  restart.set_unpaid_ids(head.known() + head.unpaid());
+  restart.set_unpaid_results(recount.unpaid_results_in_search);
+  search->Resume(ResumptionOf(restart));
+  *head.mutable_restart() = std::move(restart);
+  data_.NeedFeatures({"genepool.storage.Head.restart"});
+  slow_.reset();
+  search_ = std::move(search);
+  NoteRestart();
+  return absl::OkStatus();
+}
+
+void Pacing::LogEdit(const storage::Edit& outcome, const std::string& request_id) {
+  storage::Change change;
+  *change.mutable_edit() = outcome;
+  changes_.Add(std::move(change), data_.head().batches(), request_id);
 }
 
 absl::Status Pacing::Recover() {
@@ -36,14 +88,18 @@ absl::Status Pacing::Recover() {
     spdlog::warn("session {}: its checkpoint is unusable; replaying its history",
                  data_.head().name());
     NewSearch();
+    if (const storage::Restart& restart = data_.head().restart(); data_.head().has_restart()) {
+      RETURN_IF_ERROR(RecallHistory(data_, {}, restart, *search_).status());
+      search_->Resume(ResumptionOf(restart));
+      unabsorbed.assign(restart.pending().begin(), restart.pending().end());
+    }
   }
   if (search_->batches() < data_.head().batches()) checkpointer_.MakeDue();
   return Replay(unabsorbed);
 }
 
 bool Pacing::StartProposal(std::function<void()> propose) {
-  // The first batch needs no model, and a new session shows the results that came with it.
-  if (search_->batches() == 0 || !search_->proposes_slowly()) {
+  if (!search_->proposes_slowly()) {
     const absl::Time start = data_.Now();
     propose();
     NoteProposal(data_.Now() - start, /*slow=*/false);

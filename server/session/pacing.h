@@ -70,6 +70,12 @@ class Pacing {
   // From the next batch to be proposed. It must be resizable.
   void ChangeParallelism(int parallelism, const std::string& request_id);
   const ChangeLog& changes() const { return changes_; }
+  // The batch that added rows join. It is empty if they make one of their own.
+  virtual CandidateBatch Tail() const = 0;
+  // Has the ledger take the edit, and the search begin again if it has seen what changes. A slow
+  // proposal is then dropped. After an error nothing has changed.
+  absl::Status TakeEdit(const HistoryEdit& edit);
+  void LogEdit(const storage::Edit& outcome, const std::string& request_id);
   // Gives the search the results that had to wait for each other.
   virtual void AcceptCompleteBatch() {}
 
@@ -92,13 +98,20 @@ class Pacing {
   virtual std::shared_ptr<Search> MakeSearch() const = 0;
   // Brings the search from its checkpoint up to date. That lacked the results of `unabsorbed`.
   virtual absl::Status Replay(const Ids& unabsorbed) = 0;
+  // Whether the search may have had the result of this candidate.
+  virtual bool MayHaveAbsorbed(int64_t id) const = 0;
+  // Where it would begin again after `edit`, but for the counts of what is unpaid.
+  virtual storage::Restart RestartAfter(const HistoryEdit& edit) const = 0;
+  // Once it has, and the ledger has the edit.
+  virtual void NoteRestart() = 0;
   // Takes the search's proposal, whenever it was computed.
   virtual void EndProposal(bool slow) = 0;
 
   // Runs `propose`, or makes a task of it. Returns whether it has ended.
   bool StartProposal(std::function<void()> propose);
   void StartSlowProposal(std::function<void()> propose);
-  void NewSearch();
+  void NewSearch() { search_ = FreshSearch(); }
+  CandidateBatch EmptyBatchAt(int64_t first_id) const;
   Standing standing() const { return slow_ ? slow_->standing : search_->standing(); }
   void WriteGeneration();
 
@@ -121,6 +134,7 @@ class Pacing {
     std::atomic<bool> done = false;
   };
 
+  std::shared_ptr<Search> FreshSearch() const;
   absl::Status Recover();
   void NoteProposal(absl::Duration time, bool slow);
 

@@ -7,6 +7,7 @@
 #include "format/duration.h"
 #include "format/enum_name.h"
 #include "server/journal/features.h"
+#include "server/journal/timestamp.h"
 #include "server/session/advice.h"
 #include "server/session/allowed_changes.h"
 #include "server/session/gains.h"
@@ -25,7 +26,8 @@ Session::Session(Journal journal, SessionSetup setup, SessionRecords records, co
 
 absl::StatusOr<std::unique_ptr<Session>> Session::Create(Journal journal, SessionSetup setup,
                                                          storage::Origin origin,
-                                                         const std::string& evaluator_hash) {
+                                                         const std::string& evaluator_hash,
+                                                         const Source* source) {
   SessionRecords records{.origin = std::move(origin)};
   records.head.set_name(records.origin.spec().name());
   records.head.set_evaluator_hash(evaluator_hash);
@@ -35,15 +37,12 @@ absl::StatusOr<std::unique_ptr<Session>> Session::Create(Journal journal, Sessio
   std::unique_ptr<Session> session(
       new Session(std::move(journal), std::move(setup), std::move(records), Checks(status)));
   RETURN_IF_ERROR(status);
+  RETURN_IF_ERROR(session->pacing_->LoadSearch());
+  if (source != nullptr) RETURN_IF_ERROR(session->StartFrom(*source));
+  session->WarnOfStartsLeftOut();
   session->data_.journal.Put(RecordKind::kOrigin, 0, session->origin());
   session->SetRules(session->origin().spec().stop(), session->origin().spec().workers());
   session->SetState(v1::STATE_RUNNING);
-  if (const int count = session->problem().starts_left_out; count > 0) {
-    session->data_.EditHead().add_warnings(
-        absl::StrCat("known results that break a rule are kept out of the search: ", count,
-                     " of the start points"));
-  }
-  RETURN_IF_ERROR(session->pacing_->LoadSearch());
   session->data_.EditHead().set_resizable(session->pacing_->resizable());
   RETURN_IF_ERROR(session->StartSearching());
   // The first batch holds the start points that came with their results.
@@ -61,6 +60,28 @@ absl::StatusOr<std::unique_ptr<Session>> Session::Load(Journal journal, SessionS
   if (Pacing::LoadsSearchAtOnce(session->origin().spec()))
     RETURN_IF_ERROR(session->pacing_->LoadSearch());
   return session;
+}
+
+absl::Status Session::StartFrom(const Source& source) {
+  RETURN_IF_ERROR(CopyHistory(source, data_));
+  if (head().known() == 0) return absl::OkStatus();
+  v1::ChangeHistoryRequest starts;
+  *starts.mutable_add() = origin().spec().start();
+  ASSIGN_OR_RETURN(HistoryEdit edit, PlanEdit(data_, pacing_->Tail(), starts));
+  edit.moves_points = true;
+  return pacing_->TakeEdit(edit);
+}
+
+void Session::WarnOfStartsLeftOut() {
+  const auto& left_out = problem().starts_left_out;
+  if (left_out.empty()) return;
+  std::string warning =
+      absl::StrCat(left_out.size(), " of the start points with a result ",
+                   left_out.size() == 1 ? "is" : "are", " kept out of the search");
+  for (const auto& [index, reason] :
+       std::span(left_out).first(std::min<size_t>(left_out.size(), 5)))
+    absl::StrAppend(&warning, "; number ", index + 1, ": ", reason);
+  data_.EditHead().add_warnings(warning + (left_out.size() > 5 ? "; ..." : ""));
 }
 
 absl::Status Session::StartSearching() {
@@ -171,6 +192,66 @@ absl::Status Session::Renew(const v1::RenewLeaseRequest& request,
 
 void Session::Release(const v1::ReleaseLeaseRequest& request) {
   for (const std::string& id : request.lease_ids()) ledger_.leases().Release(id);
+  if (request.all()) ledger_.leases().ReleaseAll();
+}
+
+absl::Status Session::ChangeHistory(const v1::ChangeHistoryRequest& request,
+                                    v1::ChangeHistoryResponse& response) {
+  RETURN_IF_ERROR(StartSearching());
+  // Even for a repeat: the first may have been written, but failed to sync.
+  data_.journal.RequireSync();
+  RETURN_IF_ERROR(Commit());
+  const auto reply = [&](const storage::Edit& outcome) {
+    *response.mutable_ids() = outcome.ids();
+    response.set_told(outcome.told());
+    response.set_left_out(outcome.left_out());
+    return absl::OkStatus();
+  };
+  if (const storage::Edit* earlier = pacing_->changes().EditOf(request.request_id())) {
+    response.set_repeat(true);
+    return reply(*earlier);
+  }
+  ASSIGN_OR_RETURN(HistoryEdit edit, PlanEdit(data_, pacing_->Tail(), request));
+  v1::TellRequest plain;
+  plain.mutable_results()->Add(edit.plain_results.begin(), edit.plain_results.end());
+  ASSIGN_OR_RETURN(const ToldResults told, ReadToldResults(problem().criteria, plain));
+  if (!edit.amendments.empty()) RETURN_IF_ERROR(pacing_->TakeEdit(edit));
+  v1::TellResponse outcomes;
+  ASSIGN_OR_RETURN(const Ids accepted, ledger_.Tell(told, outcomes));
+  pacing_->NoteResults(accepted);
+  if (!edit.amendments.empty() || !accepted.empty()) LogEdit(edit, request);
+  if (!edit.amendments.empty()) ReconsiderState();
+  Advance();
+  return reply(edit.outcome);
+}
+
+void Session::LogEdit(HistoryEdit& edit, const v1::ChangeHistoryRequest& request) {
+  pacing_->LogEdit(edit.outcome, request.request_id());
+  for (v1::Amendment& amendment : edit.amendments) {
+    *amendment.mutable_time() = ToTimestamp(data_.Now());
+    amendment.set_caller(request.caller().empty() ? "admin" : request.caller());
+    amendment.set_request_id(request.request_id());
+    data_.journal.Put(RecordKind::kAmendment, head().amendments(), amendment);
+    data_.EditHead().set_amendments(head().amendments() + 1);
+  }
+}
+
+// Whatever ended the session may be gone from its history. One that somebody stopped stays so.
+void Session::ReconsiderState() {
+  if (head().stop_reason() == v1::STOP_REASON_STOPPED || BreakingFailure()) return;
+  pacing_->AcceptCompleteBatch();
+  v1::StopReason reason = MetRule(head().stop());
+  // A target does not wait for the open batch here.
+  if (ledger_.best() && !noisy_answer_) {
+    const Standing known{.best = problem().criteria.Judge(ViewOf(*ledger_.best()).result)};
+    if (known.MetRule(problem().criteria, head().stop()) == v1::STOP_REASON_TARGET)
+      reason = v1::STOP_REASON_TARGET;
+  }
+  if (reason != v1::STOP_REASON_UNSPECIFIED) {
+    if (reason != head().stop_reason()) SetState(v1::STATE_FINISHED, reason);
+  } else if (ended()) {
+    SetState(v1::STATE_RUNNING);
+  }
 }
 
 void Session::Tick() {

@@ -9,6 +9,7 @@
 #include "server/session/ledger.h"
 #include "server/session/noisy_answer.h"
 #include "server/session/pacing.h"
+#include "server/session/source.h"
 #include "server/session/timekeeper.h"
 
 namespace genepool {
@@ -22,7 +23,8 @@ class Session {
  public:
   static absl::StatusOr<std::unique_ptr<Session>> Create(Journal journal, SessionSetup setup,
                                                          storage::Origin origin,
-                                                         const std::string& evaluator_hash);
+                                                         const std::string& evaluator_hash,
+                                                         const Source* source = nullptr);
   static absl::StatusOr<std::unique_ptr<Session>> Load(Journal journal, SessionSetup setup,
                                                        SessionRecords records);
 
@@ -35,6 +37,8 @@ class Session {
   absl::Status Renew(const v1::RenewLeaseRequest& request, v1::RenewLeaseResponse& response);
   void Release(const v1::ReleaseLeaseRequest& request);
 
+  absl::Status ChangeHistory(const v1::ChangeHistoryRequest& request,
+                             v1::ChangeHistoryResponse& response);
   absl::Status Update(const v1::UpdateSessionRequest& request);
   // A CreateSession with this session's name.
   absl::Status Resubmit(const v1::CreateSessionRequest& request, const v1::Spec& submitted,
@@ -73,6 +77,7 @@ class Session {
   }
   // The front that is being read page by page, which the search may have left behind.
   Ids& paged_front() { return paged_front_; }
+  const OpenBatches& open() const { return ledger_.open(); }
   const Leases& leases() const { return ledger_.leases(); }
   int64_t idle_workers() const { return idle_workers_; }
   const Pacing& pacing() const { return *pacing_; }
@@ -83,6 +88,10 @@ class Session {
  private:
   Session(Journal journal, SessionSetup setup, SessionRecords records, const Checks& checks);
 
+  absl::Status StartFrom(const Source& source);
+  void WarnOfStartsLeftOut();
+  void LogEdit(HistoryEdit& edit, const v1::ChangeHistoryRequest& request);
+  void ReconsiderState();
   const Lease* Grant(const v1::AskRequest& request, int64_t most);
   std::string AdviceFor(const v1::AskRequest& request, const Lease* lease, int64_t most) const;
   // Does what the results so far allow, for an ask that wants so many candidates.

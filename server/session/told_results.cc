@@ -85,21 +85,13 @@ void ReadNamed(const Criteria& criteria, const v1::Result& result, const Checks&
                ToldResults& told) {
   const size_t index = told.ids.size();
   told.ids.push_back(result.id());
-  ReadMeasures(criteria, result, checks, told.values[static_cast<int64_t>(index)]);
+  std::optional<storage::Note> note;
+  ReadNamedResult(criteria, result, checks, told.values[static_cast<int64_t>(index)], note);
+  if (note) told.notes[index] = *std::move(note);
   if (result.has_duration()) {
     told.seconds[index] =
         CheckedSeconds(absl::ToDoubleSeconds(FromProto(result.duration())), "duration", checks);
   }
-  if (result.has_failure())
-    told.notes[index].set_failure(std::string(Utf8Prefix(result.failure(), kFailureBytes)));
-  if (!result.curve().empty()) *told.notes[index].mutable_curve() = result.curve();
-  if (!result.metrics().empty()) {
-    auto& metrics = *told.notes[index].mutable_metrics();
-    metrics.Resize(static_cast<int>(criteria.metrics().size()), NAN);
-    ReadMetrics(criteria, result.metrics(), checks, Row(metrics.mutable_data(), metrics.size()));
-  }
-  if (!result.metadata().empty() || !result.json_metadata().empty())
-    ReadMetadata(result, checks, told.notes[index]);
 }
 
 // Into the rows from `first` on.
@@ -117,6 +109,9 @@ void ReadPacked(const Criteria& criteria, const v1::PackedResults& packed, int64
       told.values.SetRow(first + i, measures[i]);
       criteria.SetCurve({}, /*stopped=*/false, told.values[first + i]);
     }
+  }
+  for (int64_t i = first; i < told.values.rows(); ++i) {
+    if (IsVoid(told.values[i])) told.values[i][0] = NAN;
   }
   if (!packed.seconds().empty()) {
     Unpack(packed.seconds(), std::span(told.seconds).subspan(first));
@@ -167,6 +162,26 @@ absl::Status CheckShape(const Criteria& criteria, const v1::TellRequest& request
 }
 
 }  // namespace
+
+void ReadNamedResult(const Criteria& criteria, const v1::Result& result, const Checks& checks,
+                     Row row, std::optional<storage::Note>& note) {
+  const auto noted = [&]() -> storage::Note& { return note ? *note : note.emplace(); };
+  ReadMeasures(criteria, result, checks, row);
+  if (IsVoid(row)) row[0] = NAN;
+  if (result.has_failure()) {
+    noted().set_failure(std::string(Utf8Prefix(result.failure(), kFailureBytes)));
+  } else if (result.objectives().empty() && result.curve().empty()) {
+    noted().set_without_objectives(true);
+  }
+  if (!result.curve().empty()) *noted().mutable_curve() = result.curve();
+  if (!result.metrics().empty()) {
+    auto& metrics = *noted().mutable_metrics();
+    metrics.Resize(static_cast<int>(criteria.metrics().size()), NAN);
+    ReadMetrics(criteria, result.metrics(), checks, Row(metrics.mutable_data(), metrics.size()));
+  }
+  if (!result.metadata().empty() || !result.json_metadata().empty())
+    ReadMetadata(result, checks, noted());
+}
 
 const storage::Note* ToldResults::NoteAt(size_t index) const {
   const auto found = notes.empty() ? notes.end() : notes.find(index);

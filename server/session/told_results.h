@@ -1,9 +1,11 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
+#include "core/checks.h"
 #include "core/criteria.h"
 #include "genepool/v1/optimizer.pb.h"
 #include "server/journal/records.pb.h"
@@ -19,6 +21,10 @@ struct ToldResults {
 
   const storage::Note* NoteAt(size_t index) const;
 };
+
+// One named result, but for its id and duration. `note` stays empty if there is nothing to note.
+void ReadNamedResult(const Criteria& criteria, const v1::Result& result, const Checks& checks,
+                     Row row, std::optional<storage::Note>& note);
 
 absl::StatusOr<ToldResults> ReadToldResults(const Criteria& criteria,
                                             const v1::TellRequest& request);

@@ -103,6 +103,7 @@ class MessageReader {
     const Descriptor& type = *message.GetDescriptor();
     // By the field's oneof if it has one, else by the field.
     absl::flat_hash_map<const void*, const Node::Entry*> given;
+    auto* variable = google::protobuf::DynamicCastToGenerated<v1::Variable>(&message);
     // It decides how the choices before it are read.
     if (auto* categorical = google::protobuf::DynamicCastToGenerated<v1::Categorical>(&message)) {
       const auto json = std::ranges::find(node.entries, "json", &Node::Entry::key);
@@ -122,10 +123,15 @@ class MessageReader {
                      absl::StrCat("has both ", other->second->key, " and ", entry.key,
                                   ", but takes only one of them"));
       }
+      if (variable != nullptr && field->name() == "was") continue;
       RETURN_IF_ERROR(
           ReadField(*entry.value, location.Child(field->name(), entry.line), *field, message));
     }
-    return absl::OkStatus();
+    // It is read by the variable's kind, wherever that stands.
+    const auto was = std::ranges::find(node.entries, "was", &Node::Entry::key);
+    if (variable == nullptr || was == node.entries.end()) return absl::OkStatus();
+    return ReadValue(*was->value, location.Child("was", was->line), *variable,
+                     *variable->mutable_was());
   }
 
  private:
@@ -187,6 +193,7 @@ class MessageReader {
     // A result's notes that cannot be read as texts are kept as JSON.
     auto* result = google::protobuf::DynamicCastToGenerated<v1::Result>(&message);
     for (const Node::Entry& entry : node.entries) {
+      if (field.name() == "metrics" && entry.value->is_nothing()) continue;
       const Location entry_location = location.Child(entry.key, entry.line);
       source_map_.lines[entry_location.path] = entry.line;
       if (result != nullptr && field.name().ends_with("metadata") && !entry.value->is_scalar()) {
@@ -208,8 +215,10 @@ class MessageReader {
     if (field.message_type() != nullptr && !IsDuration(field)) {
       Message& child = WriteMessage(field, message);
       auto* value = google::protobuf::DynamicCastToGenerated<v1::Value>(&child);
-      return value != nullptr ? ReadValue(node, location, *value)
-                              : ReadFields(node, location, child);
+      if (value == nullptr) return ReadFields(node, location, child);
+      const v1::Variable* found = find_variable_ ? find_variable_(location.key) : nullptr;
+      return ReadValue(node, location, found != nullptr ? *found : v1::Variable::default_instance(),
+                       *value);
     }
     auto* categorical = google::protobuf::DynamicCastToGenerated<v1::Categorical>(&message);
     if (categorical != nullptr && field.is_repeated()) {
@@ -222,9 +231,8 @@ class MessageReader {
     return Explain(WriteScalar(*text, field, message), *text, location);
   }
 
-  absl::Status ReadValue(const Node& node, const Location& location, v1::Value& value) {
-    const v1::Variable* found = find_variable_ ? find_variable_(location.key) : nullptr;
-    const v1::Variable& variable = found != nullptr ? *found : v1::Variable::default_instance();
+  absl::Status ReadValue(const Node& node, const Location& location, const v1::Variable& variable,
+                         v1::Value& value) {
     if (node.kind != Node::Kind::kList || (variable.categorical().json() && !variable.has_size()))
       return ReadElement(node, location, variable, value);
     v1::ValueList& list = *value.mutable_list();

@@ -1,5 +1,6 @@
 #include "server/spec/scalars.h"
 
+#include <charconv>
 #include <cmath>
 #include <optional>
 #include <sstream>
@@ -29,6 +30,17 @@ std::string NormalizeNumber(absl::string_view text) {
     const bool groups_digits = text[i] == '_' && i > 0 && i + 1 < text.size() &&
                                absl::ascii_isdigit(text[i - 1]) && absl::ascii_isdigit(text[i + 1]);
     if (!groups_digits) number.push_back(absl::ascii_tolower(text[i]));
+  }
+  // YAML's 0x10 and 0o20.
+  const size_t sign = number.starts_with('-') || number.starts_with('+') ? 1 : 0;
+  if (number.size() > sign + 2 && number[sign] == '0' &&
+      absl::StrContains("xo", number[sign + 1])) {
+    uint64_t value = 0;
+    const char* end = number.data() + number.size();
+    const auto read =
+        std::from_chars(&number[sign + 2], end, value, number[sign + 1] == 'x' ? 16 : 8);
+    if (read.ec == std::errc() && read.ptr == end)
+      return absl::StrCat(number.substr(0, sign), value);
   }
   return absl::StrReplaceAll(number, {{".inf", "inf"}, {".nan", "nan"}});
 }

@@ -12,7 +12,7 @@
 // breaks, such as "must be a number".
 namespace genepool {
 
-// Decimal, with YAML's ".inf" and ".nan" and with "_" between digits.
+// Decimal, with YAML's ".inf", ".nan", "0x10" and "0o20", and with "_" between digits.
 absl::StatusOr<double> ReadReal(absl::string_view text);
 
 // Exact over all 64 bits, also when written as "1e4" or "20.0". "010" is ten.

@@ -202,7 +202,7 @@ TEST(Region, StartPointsAreCompletedRefusedOrKeptOut) {
                                       "params { key: 'b' value { real: 1 } } "
                                       "objectives { key: 'objective' value: -9 }"));
   EXPECT_EQ(driver.search->problem().starts.rows(), 0);
-  EXPECT_EQ(driver.search->problem().starts_left_out, 1);
+  EXPECT_EQ(driver.search->problem().starts_left_out.size(), 1);
 }
 
 TEST(Region, TheDefaultReachesAnOptimumOnAnEdge) {

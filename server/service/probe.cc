@@ -1,0 +1,43 @@
+#include "server/service/probe.h"
+
+#include <numeric>
+
+#include "core/problem.h"
+#include "core/space/named_values.h"
+
+namespace genepool {
+namespace {
+
+// With the first of choices, and permutations in order.
+std::vector<double> MiddleOf(const Space& space) {
+  std::vector<double> genes(space.genes());
+  for (int gene = 0; gene < space.genes(); ++gene) {
+    const Axis& axis = space.axis(gene);
+    genes[gene] = axis.kind() <= GeneKind::kOrdered ? std::midpoint(axis.lower(), axis.upper())
+                  : axis.kind() == GeneKind::kPermutation ? gene - space.owner(gene).first_gene
+                                                          : 0;
+  }
+  std::vector<double> values(space.columns());
+  space.Decode(genes, values);
+  return values;
+}
+
+}  // namespace
+
+absl::Status FindProbe(const v1::Spec& spec, const v1::StartPoint& wanted, v1::Candidate& out) {
+  absl::Status status;
+  const Problem problem(spec, Checks(status));
+  const Checks checks = Checks(status).In("probe");
+  if (HasResult(wanted) || !wanted.metrics().empty()) checks.Fail("", "takes only params");
+  std::vector<double> given(problem.space.columns());
+  ReadParams(problem.space, wanted.params(), checks.In("params"), given);
+  if (!status.ok()) return status;
+  std::vector<double> values = MiddleOf(problem.space);
+  if (const std::optional<int> rule = problem.FillGaps(given, values))
+    checks.Fail("", "breaks the rule " + Quoted(spec.require(*rule)));
+  out.set_id(1);
+  WriteParams(problem.space, values, *out.mutable_params(), problem.rules.InactiveAt(values));
+  return status;
+}
+
+}  // namespace genepool
