@@ -41,6 +41,9 @@ class Server:
     def memory_mib(self) -> float:
         return self._status("VmRSS") / 1024
 
+    def peak_memory_mib(self) -> float:
+        return self._status("VmHWM") / 1024
+
     def threads(self) -> int:
         return self._status("Threads")
 

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from collections.abc import Callable
 from typing import Any
 
 from harness import Argument, Sandbox
@@ -41,6 +42,34 @@ def solve(box: Sandbox, program: list[str], *options: Argument, code: int = 0, *
     """Runs `program` on the spec that `write_spec` makes of `keys`, and returns the summary."""
     spec = write_spec(box, **keys)
     return box.run("run", spec, "--json", *options, "--", *program, code=code).json()
+
+
+def search_with_changes(client: Any, name: str, after_step: Callable[[], object]) -> list[Any]:
+    """A search with every change of the history, carried on in a copy. Returns what both hold."""
+    spec = {"seed": 1, "variables": PLANE, "algorithm": {"de": {"population": 10}}}
+
+    def work(session: Any, batches: int) -> None:
+        for _ in range(batches):
+            batch = session.ask(7)
+            after_step()
+            session.tell(batch, ((batch.x - [1, -2]) ** 2).sum(axis=1))
+
+    first = client.create(spec, name=name)
+    work(first, 3)
+    for change in (
+        lambda: first.amend(3, -5.0, params={"x": 0.5}),
+        lambda: first.amend(4, failure="spilt"),
+        lambda: first.add([{"x": 1, "y": -1, "objective": 1}, {"x": 2}]),
+        lambda: first.retry(),
+        lambda: first.withdraw([3, 12]),
+    ):
+        assert change()
+        after_step()
+        work(first, 1)
+    second = client.create(spec, name=f"{name}-on", start_from=name)
+    work(second, 3)
+    changes = [(one.kind, one.before and one.before.id) for one in first.amendments()]
+    return [changes, first.evaluations(), second.evaluations(), second.result().best]
 
 
 def ids(history: list[Any]) -> list[int]:

@@ -4,12 +4,16 @@ A killed worker's lease takes 15 seconds to expire, so only two tests wait for o
 """
 
 import os
+import random
 import signal
+import threading
 from collections import Counter
 
 import pytest
-from harness import wait_for_exit
-from problems import BOWL, gated_bowl, ids, solve, write_spec
+from harness import DEADLINE, wait_for_exit
+from problems import BOWL, gated_bowl, ids, search_with_changes, solve, write_spec
+
+import genepool
 
 
 def await_waiting(box, process, count):
@@ -41,6 +45,29 @@ def test_killing_server_and_workers_loses_and_repeats_nothing(box):
     assert box.history("s") == reference_history(box, 60)
     starts = Counter(map(int, box.words("started")))
     assert {number for number, count in starts.items() if count > 1} == {25, 26, 27, 28}
+
+
+def test_changes_of_the_history_are_made_once_wherever_a_kill_falls(box):
+    address = f"unix:{box.temporary}/socket"
+    servers, killers, moments = [box.serve(listen=address)], [], random.Random(1)
+
+    def restart():
+        servers[-1].process.kill()
+        servers.append(box.serve(listen=address))
+
+    def kill_during_the_next_call():
+        if killers:
+            killers[-1].join(DEADLINE)
+            client.sessions()  # Connects again.
+        killers.append(threading.Timer(moments.uniform(0, 0.003), restart))
+        killers[-1].start()
+
+    with genepool.connect(address) as client:
+        reference = search_with_changes(client, "reference", lambda: None)
+        try:
+            assert search_with_changes(client, "s", kill_during_the_next_call) == reference
+        finally:
+            killers[-1].join(DEADLINE)
 
 
 def test_two_workers_share_a_session_and_one_is_killed(box):

@@ -1,13 +1,16 @@
 """Servers that share a real PostgreSQL: whatever happens to one, the search is the same."""
 
+import itertools
 import signal
 import subprocess
 
 import pytest
 from harness import Server, wait_for
-from problems import BOWL, gated_bowl, solve, write_spec
+from problems import BOWL, gated_bowl, search_with_changes, solve, write_spec
 from scratch_postgres import PASSWORD, scratch_postgres
 from web import fetch
+
+import genepool
 
 EVALUATIONS = 200
 
@@ -65,6 +68,21 @@ def test_the_standby_takes_over_from_a_killed_server(box, postgres):
         search.first.process.kill()
     search.finish_undisturbed()
     assert is_active(search.second)
+
+
+def test_the_standby_goes_on_from_a_changed_history(box, postgres):
+    url = postgres.new_database()
+    first, second, steps = serve(box, url), serve(box, url), itertools.count(1)
+
+    def kill_after_the_last_change():
+        if next(steps) == 12:
+            first.process.kill()
+
+    with genepool.connect([first.address, second.address]) as client:
+        found = search_with_changes(client, "s", kill_after_the_last_change)
+    assert is_active(second)
+    with genepool.connect(box.serve().address) as client:
+        assert found == search_with_changes(client, "s", lambda: None)
 
 
 def test_a_frozen_server_is_replaced_and_stands_by_when_it_thaws(box, postgres):

@@ -140,7 +140,7 @@ def test_an_ask_gives_up_on_a_hung_server_and_holds_nothing(box, monkeypatch):
     with genepool.connect(server.address, lease=3600) as client:
         session = client.create(sphere_spec())
         # As if an earlier try had been given candidates, and its reply lost.
-        monkeypatch.setattr("genepool._calls.steps._new_request_id", lambda: "lost")
+        monkeypatch.setattr("genepool._calls.steps.new_request_id", lambda: "lost")
         session.ask(lease=3600)
         server.process.popen.send_signal(signal.SIGSTOP)
         os.waitpid(server.process.popen.pid, os.WUNTRACED)

@@ -39,6 +39,7 @@ def test_its_pickles_load_and_its_sessions_resume_in_their_form(python, tmp_path
 
     result, batch = pickle.loads((tmp_path / "kept.pickle").read_bytes())
     assert (result["nfev"], result.best.metrics, result.best.stopped_at) == (10, {}, None)
+    assert (result.best.amended, result.best.left_out, result.status.known) == (False, None, 0)
     assert "estimate={}" in repr(result.best)
     assert (batch.params[0]["flag"], batch.cutoffs) == ("false", [{}])
 

@@ -22,11 +22,12 @@ from genepool._errors import (
 )
 from genepool._evaluation.executors import RayExecutor
 from genepool._overview import Overview, Points
-from genepool._records import Estimate, Evaluation, Fleet, Generation, Result, Status
+from genepool._records import Amendment, Estimate, Evaluation, Fleet, Generation, Result, Status
 from genepool._scipy.minimize import minimize
 
 __all__ = [
     "AlreadyExistsError",
+    "Amendment",
     "AuthenticationError",
     "Batch",
     "Client",

@@ -105,7 +105,10 @@ class Told:
 
     @property
     def outcomes(self) -> list[str]:
-        """For each result: "accepted", "duplicate", "conflict" (the first stays) or "unknown"."""
+        """For each result: "accepted", "duplicate", "conflict", "withdrawn" or "unknown".
+
+        In a conflict the first result stays; `Session.amend` replaces it.
+        """
         return [short_name(pb.Outcome, outcome) for outcome in self._reply.outcomes]
 
     def __repr__(self) -> str:

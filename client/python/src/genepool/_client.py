@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from google.protobuf.message import Message
 
 from genepool._batch import Batch, Told
-from genepool._calls.advice import Adviser
+from genepool._calls.advice import Adviser, warn_of_conflicts
 from genepool._calls.connection import DEFAULT_PATIENCE, Connection, SessionBase
 from genepool._calls.leases import DEFAULT_LEASE
 from genepool._calls.specs import SpecLike
@@ -26,7 +26,7 @@ from genepool._calls.tell_arguments import Failures, Notes
 from genepool._evaluation.objective import Objective
 from genepool._evaluation.optimize import optimize
 from genepool._overview import Overview
-from genepool._records import Evaluation, Generation, Result, Status, read_generation
+from genepool._records import Amendment, Evaluation, Generation, Result, Status, read_generation
 from genepool._transport.addresses import Addresses
 from genepool._transport.embedded import EmbeddedServer
 from genepool._transport.security import Security, SecurityOptions
@@ -101,6 +101,7 @@ class Client:
         seed: int | None = None,
         fresh: bool = False,
         parallelism: int | None = None,
+        start_from: str | None = None,
     ) -> Session:
         """Makes a session, or returns the one that has this name and spec.
 
@@ -112,13 +113,17 @@ class Client:
             fresh: Starts over, and keeps the old session under another name.
             parallelism: How many workers a batch should fill. It replaces the option of `auto` or
                 `surrogate`, or changes that of an existing session.
+            start_from: Replaces the spec's: the name of a session whose history a new one begins
+                with, at no cost in budget. With `fresh` it may be the session's own name.
 
         Raises:
             InvalidArgumentError: The spec breaks a rule.
             AlreadyExistsError: The session's spec differs in more than `stop`, `workers` and
                 `parallelism`.
         """
-        steps = create_session(spec, name, seed, fresh, parallelism, self._connection.own_layouts)
+        steps = create_session(
+            spec, name, seed, fresh, parallelism, start_from, self._connection.own_layouts
+        )
         return Session(self._run(steps), self._connection)
 
     def open(self, name: str) -> Session:
@@ -237,7 +242,7 @@ class Session(SessionBase):
         request = self._steps.tell_request(
             candidates, objectives, constraints, failures, metadata, metrics, curves, worker
         )
-        return self._connection.read_ahead.tell(self._steps, request, candidates)
+        return warn_of_conflicts(self._connection.read_ahead.tell(self._steps, request, candidates))
 
     def tell_and_ask(
         self,
@@ -257,7 +262,8 @@ class Session(SessionBase):
         request = self._steps.tell_request(
             candidates, objectives, constraints, failures, metadata, metrics, curves, worker
         )
-        _, batch = self._run(self._steps.tell_and_ask(request, candidates, count, timeout))
+        told, batch = self._run(self._steps.tell_and_ask(request, candidates, count, timeout))
+        warn_of_conflicts(told)
         return batch
 
     def optimize(
@@ -296,6 +302,67 @@ class Session(SessionBase):
         return optimize(
             self._steps, self._run, objective, executor, jobs, callback, progress, worker
         )
+
+    def pending(self) -> Batch:
+        """The candidates that are out, whoever holds them. `tell` takes the batch."""
+        return self._run(self._steps.pending())
+
+    def release_all(self) -> None:
+        """Takes back the candidates of every worker, to go out again. Late results still count."""
+        self._run(self._steps.release_all())
+
+    def add(self, points: Any) -> list[int]:
+        """Adds points, all or none, and returns their ids.
+
+        One with a result joins the history at no cost in budget. The others are evaluated next.
+
+        Args:
+            points: Dicts as in a spec's `start`; flat dicts of variables and values; or a pandas
+                frame such as `history()`. In the last two a missing value is left out, and a row
+                that failed or was stopped is passed over.
+        """
+        return self._run(self._changes.add(points))
+
+    def amend(
+        self,
+        id: int,
+        objectives: Any = None,
+        constraints: Any = None,
+        *,
+        params: Mapping[str, Any] | None = None,
+        metrics: Any = None,
+        failure: str | BaseException | None = None,
+    ) -> bool:
+        """Corrects an evaluation or an open candidate. Returns whether that changed anything.
+
+        Whatever is left out stays as it is.
+
+        Args:
+            id: Which one.
+            objectives: A number, a row of them, or a dict with any of them by name.
+            constraints: In the same forms.
+            params: By variable, the settings as they were really run. With a result they may be
+                between a variable's steps. Beyond its bounds the evaluation is `left_out`.
+            metrics: In the forms of `objectives`. NaN removes one.
+            failure: Makes it a failure, with this message.
+        """
+        parts = {"params": params, "objectives": objectives, "constraints": constraints}
+        return self._run(self._changes.amend(id, parts | {"metrics": metrics}, failure))
+
+    def withdraw(self, ids: Candidates) -> list[int]:
+        """Takes evaluations or open candidates out of the search, and gives their budget back.
+
+        Returns the ids of those that had not been withdrawn before.
+        """
+        return self._run(self._changes.withdraw(ids))
+
+    def retry(self, ids: Candidates | None = None) -> list[int]:
+        """Withdraws these, or all that failed. Returns the new ids that their points get."""
+        return self._run(self._changes.retry(ids))
+
+    def amendments(self) -> list[Amendment]:
+        """What `add`, `amend`, `withdraw` and `retry` have done, oldest first."""
+        return self._run(self._changes.amendments())
 
     def result(self) -> Result:
         """The answer so far."""

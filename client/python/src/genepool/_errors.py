@@ -16,7 +16,7 @@ class NotFoundError(Error, LookupError):
 
 
 class AlreadyExistsError(Error):
-    """A session of that name has another spec."""
+    """A session of that name has another spec. `start_from` carries its history on."""
 
 
 class UnavailableError(Error, ConnectionError):

@@ -47,7 +47,9 @@ class Variable:
         return own.astype(self.type)
 
     def json_choice(self, text: str) -> Any:
-        return self._own_by_text[text] if self.own_choices else json.loads(text)
+        """A left-out evaluation may have one that the variable no longer has."""
+        own = self._own_by_text if self.own_choices else {}
+        return own[text] if text in own else json.loads(text)
 
     @cached_property
     def _own_by_text(self) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from datetime import datetime, timezone
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
+from google.protobuf.timestamp_pb2 import Timestamp
 
 from genepool._layout import Floats, Layout, Params, Variable
 from genepool.v1 import optimizer_pb2, session_pb2, spec_pb2
@@ -54,6 +55,8 @@ class Estimate(_FieldsByName):
 class Evaluation:
     """A candidate with its result. One that failed or was stopped has no values.
 
+    One that breaks a constraint may have no objectives.
+
     Attributes:
         params: The active variables.
         chromosome: Of a member of a genetic algorithm's population.
@@ -65,6 +68,9 @@ class Evaluation:
         end_time: When its result came. This and the next two need `evaluations(metadata=True)`.
         duration: How many seconds it took.
         worker: Who evaluated it, if the tell said.
+        amended: Whether it was corrected. `Session.amendments` has what it was before.
+        retry_of: The id of the withdrawn evaluation whose point this is.
+        left_out: Why it can never be the best: it is outside the space, or lacks a needed value.
     """
 
     id: int
@@ -84,10 +90,34 @@ class Evaluation:
     end_time: datetime | None = None
     duration: float | None = None
     worker: str | None = None
+    amended: bool = False
+    retry_of: int | None = None
+    left_out: str | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle of release 1 lacks these, and the class has no default for them.
         vars(self).update({"metrics": {}, "curve": [], "estimate": {}, **state})
+
+
+@dataclass(frozen=True)
+class Amendment:
+    """One row of a change to the history.
+
+    Attributes:
+        kind: "add", "amend", "withdraw" or "retry".
+        before: The row as it was; None for an addition. An open one has only its id and params.
+        after: The row as it became; None for a withdrawal. For a retry it has the new id.
+        time: When the change was made.
+        caller: The login name of who made it, or else their role.
+        request_id: The same for all rows of one change.
+    """
+
+    kind: str
+    before: Evaluation | None
+    after: Evaluation | None
+    time: datetime
+    caller: str
+    request_id: str
 
 
 @dataclass(frozen=True)
@@ -165,6 +195,7 @@ class Status:
     needs_newer_server: bool = False  # In a listing; `warnings` says why.
     parallelism: int | None = None  # The workers that new batches are made to fill.
     resizable: bool = False  # Whether `resume(parallelism=)` and `ask(round=)` change its batches.
+    known: int = 0  # Results beside `evaluations` that cost no budget: given, added or copied.
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,7 +207,7 @@ class Result(_FieldsByName):
 
     Attributes:
         x: The best point, as a row of `Batch.x`. It is all NaN while no evaluation has succeeded.
-        fun: Its objective; in a noisy session, the mean of its estimate.
+        fun: Its objective; in a noisy session, the mean of its estimate. NaN if it has none.
         nfev: The evaluations, failed ones included.
         nit: The complete generations after the initial population.
         success: Whether the session is finished and the best is feasible.
@@ -235,14 +266,30 @@ def read_evaluation(
             name: Estimate(one.mean, one.error if one.HasField("error") else None)
             for name, one in _in_spec_order(message.estimate, layout).items()
         },
-        end_time=_read_time(message) if has("end_time") else None,
+        end_time=_read_time(message.end_time) if has("end_time") else None,
         duration=message.duration.ToNanoseconds() / 1e9 if has("duration") else None,
         worker=message.worker or None,
+        amended=message.amended,
+        retry_of=message.retry_of or None,
+        left_out=message.left_out or None,
     )
 
 
-def believed_objectives(evaluation: Evaluation) -> list[float]:
-    """The means of its estimate, or else what was measured."""
+def read_amendment(message: session_pb2.Amendment, layout: Layout) -> Amendment:
+    return Amendment(
+        kind=short_name(session_pb2.Amendment.Kind, message.kind),
+        before=read_evaluation(message.before, layout) if message.HasField("before") else None,
+        after=read_evaluation(message.after, layout) if message.HasField("after") else None,
+        time=_read_time(message.time),
+        caller=message.caller,
+        request_id=message.request_id,
+    )
+
+
+def believed_objectives(evaluation: Evaluation, count: int = 1) -> list[float]:
+    """The means of its estimate, or else what was measured. `count` NaNs if it has none."""
+    if not evaluation.objectives:
+        return [np.nan] * count
     estimate = evaluation.estimate
     return [
         estimate[name].mean if name in estimate else measured
@@ -284,6 +331,7 @@ def read_status(message: session_pb2.Session, layout: Layout | None = None) -> S
         needs_newer_server=message.needs_newer_server,
         parallelism=message.parallelism or None,
         resizable=message.resizable,
+        known=message.known,
     )
 
 
@@ -297,7 +345,8 @@ def read_result(pages: list[optimizer_pb2.GetResultResponse], layout: Layout) ->
     if status.front_size is not None:
         front = [read_evaluation(point, layout) for page in pages for point in page.front]
         params = [point.params for point in front]
-        fun = np.reshape([believed_objectives(one) for one in front], (-1, len(layout.objectives)))
+        count = len(layout.objectives)
+        fun = np.reshape([believed_objectives(one, count) for one in front], (-1, count))
     elif status.best:
         x, fun, params = x[0], believed_objectives(status.best)[0], status.best.params
     else:
@@ -374,5 +423,5 @@ def _read_metadata(message: session_pb2.Evaluation) -> dict[str, Any]:
     return dict(message.metadata) | decoded
 
 
-def _read_time(message: session_pb2.Evaluation) -> datetime:
-    return message.end_time.ToDatetime().replace(tzinfo=timezone.utc)
+def _read_time(time: Timestamp) -> datetime:
+    return time.ToDatetime().replace(tzinfo=timezone.utc)

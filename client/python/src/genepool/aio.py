@@ -5,13 +5,13 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import os
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from google.protobuf.message import Message
 
 from genepool._batch import Batch, Chunk, Told
-from genepool._calls.advice import Adviser
+from genepool._calls.advice import Adviser, warn_of_conflicts
 from genepool._calls.connection import DEFAULT_PATIENCE, Connection, SessionBase
 from genepool._calls.leases import DEFAULT_LEASE
 from genepool._calls.nonblocking import NonBlockingConnection
@@ -28,7 +28,7 @@ from genepool._errors import InvalidArgumentError
 from genepool._evaluation.objective import Objective
 from genepool._evaluation.optimize import raise_or_warn
 from genepool._overview import Overview
-from genepool._records import Evaluation, Generation, Result, Status, read_generation
+from genepool._records import Amendment, Evaluation, Generation, Result, Status, read_generation
 from genepool._transport.addresses import Addresses
 from genepool._transport.embedded import EmbeddedServer
 from genepool._transport.nonblocking import NonBlockingTransport
@@ -82,9 +82,12 @@ class Client:
         seed: int | None = None,
         fresh: bool = False,
         parallelism: int | None = None,
+        start_from: str | None = None,
     ) -> Session:
         """Makes a session, or returns the one that has this name and spec."""
-        steps = create_session(spec, name, seed, fresh, parallelism, self._connection.own_layouts)
+        steps = create_session(
+            spec, name, seed, fresh, parallelism, start_from, self._connection.own_layouts
+        )
         return Session(await self._transport.run(steps), self._connection, self._transport)
 
     async def open(self, name: str) -> Session:
@@ -167,7 +170,7 @@ class Session(SessionBase):
         request = self._steps.tell_request(
             candidates, objectives, constraints, failures, metadata, metrics, curves, worker
         )
-        return await self._run(self._steps.tell(request, candidates))
+        return warn_of_conflicts(await self._run(self._steps.tell(request, candidates)))
 
     async def tell_and_ask(
         self,
@@ -187,7 +190,8 @@ class Session(SessionBase):
         request = self._steps.tell_request(
             candidates, objectives, constraints, failures, metadata, metrics, curves, worker
         )
-        _, batch = await self._run(self._steps.tell_and_ask(request, candidates, count, timeout))
+        told, batch = await self._run(self._steps.tell_and_ask(request, candidates, count, timeout))
+        warn_of_conflicts(told)
         return batch
 
     async def optimize(
@@ -239,6 +243,44 @@ class Session(SessionBase):
         finally:
             if batch:
                 self.release(batch)
+
+    async def pending(self) -> Batch:
+        """The candidates that are out, whoever holds them. `tell` takes the batch."""
+        return await self._run(self._steps.pending())
+
+    async def release_all(self) -> None:
+        """Takes back the candidates of every worker, to go out again. Late results still count."""
+        await self._run(self._steps.release_all())
+
+    async def add(self, points: Any) -> list[int]:
+        """Adds points, all or none, and returns their ids."""
+        return await self._run(self._changes.add(points))
+
+    async def amend(
+        self,
+        id: int,
+        objectives: Any = None,
+        constraints: Any = None,
+        *,
+        params: Mapping[str, Any] | None = None,
+        metrics: Any = None,
+        failure: str | BaseException | None = None,
+    ) -> bool:
+        """Corrects an evaluation or an open candidate. Returns whether that changed anything."""
+        parts = {"params": params, "objectives": objectives, "constraints": constraints}
+        return await self._run(self._changes.amend(id, parts | {"metrics": metrics}, failure))
+
+    async def withdraw(self, ids: Candidates) -> list[int]:
+        """Takes evaluations or open candidates out of the search, and gives their budget back."""
+        return await self._run(self._changes.withdraw(ids))
+
+    async def retry(self, ids: Candidates | None = None) -> list[int]:
+        """Withdraws these, or all that failed. Returns the new ids that their points get."""
+        return await self._run(self._changes.retry(ids))
+
+    async def amendments(self) -> list[Amendment]:
+        """What `add`, `amend`, `withdraw` and `retry` have done, oldest first."""
+        return await self._run(self._changes.amendments())
 
     async def result(self) -> Result:
         """The answer so far."""

@@ -5,7 +5,8 @@ from __future__ import annotations
 import inspect
 import warnings
 
-from genepool._batch import Batch
+from genepool._batch import Batch, Told
+from genepool.v1 import optimizer_pb2 as pb
 
 
 class Adviser:
@@ -18,6 +19,16 @@ class Adviser:
         if batch.advice and not self._warned:
             self._warned = True
             warn(batch.advice)
+
+
+def warn_of_conflicts(told: Told) -> Told:
+    outcomes = told._reply.outcomes
+    if told.accepted < len(outcomes) and pb.OUTCOME_CONFLICT in outcomes:
+        warn(
+            "conflict: a candidate already has another result, which stays. To correct a result, "
+            "call session.amend(id, objectives=...)"
+        )
+    return told
 
 
 def warn(message: str) -> None:

@@ -26,14 +26,16 @@ def with_json_choices(spec: Spec, stored_as_texts: Collection[str]) -> tuple[Spe
     """Returns the spec to send, and the objects that its JSON choices stand for."""
     variables = _as_list(spec.get("variables"))
     own: dict[str, tuple[Any, ...]] = {}
-    encodings: dict[str, _Encoding] = {}
+    encodings: dict[str, JsonEncoding] = {}
     for i, variable in enumerate(variables):
         if _choices(variable) and _is_json(variable, stored_as_texts):
             name = str(variable.get("name"))
             own[name] = tuple(_choices(variable))
-            encodings[name] = _Encoding(own[name], is_vector=variable.get("size") is not None)
+            encodings[name] = JsonEncoding(own[name], is_vector=variable.get("size") is not None)
             encoded = {"choices": encodings[name].choices, "json": True}
             variables[i] = {**variable, "categorical": {**variable["categorical"], **encoded}}
+            if "was" in variable:
+                variables[i]["was"] = encodings[name].encode(variable["was"])
     if not own:
         return spec, own
     changes = {"variables": variables}
@@ -42,7 +44,7 @@ def with_json_choices(spec: Spec, stored_as_texts: Collection[str]) -> tuple[Spe
     return {**spec, **changes}, own
 
 
-class _Encoding:
+class JsonEncoding:
     """The JSON values of one variable's choices. An object that has none goes by a name."""
 
     def __init__(self, objects: tuple[Any, ...], *, is_vector: bool) -> None:
@@ -77,7 +79,7 @@ def _name_of(value: Any) -> str:
     return " ".join(re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value)).split())
 
 
-def _encode_start(point: Any, encodings: Mapping[str, _Encoding]) -> Any:
+def _encode_start(point: Any, encodings: Mapping[str, JsonEncoding]) -> Any:
     if not (isinstance(point, Mapping) and isinstance(point.get("params"), Mapping)):
         return point
     params = {

@@ -5,6 +5,7 @@ from __future__ import annotations
 import weakref
 
 from genepool._batch import Batch
+from genepool._calls.changes import ChangeSteps
 from genepool._calls.leases import LeaseKeeper
 from genepool._calls.read_ahead import ReadAhead
 from genepool._calls.steps import OwnLayouts, SessionSteps
@@ -56,6 +57,7 @@ class SessionBase:
     def __init__(self, session: session_pb2.Session, connection: Connection) -> None:
         self._connection = connection
         self._steps = SessionSteps(session, connection.leases, connection.own_layouts)
+        self._changes = ChangeSteps(self._steps)
 
     @property
     def name(self) -> str:

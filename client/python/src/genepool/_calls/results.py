@@ -16,6 +16,12 @@ from genepool.v1 import optimizer_pb2 as pb
 _FAILURE_CHARACTERS = 4096
 
 
+def failure_text(failure: str | BaseException) -> str:
+    if isinstance(failure, BaseException):
+        failure = f"{type(failure).__name__}: {failure}".removesuffix(": ")
+    return valid_text(failure[:_FAILURE_CHARACTERS])
+
+
 @dataclass
 class Note:
     """What the packed form of a result has no room for."""
@@ -72,9 +78,7 @@ class Results:
         return self.notes[row]
 
     def fail(self, row: int, failure: str | BaseException) -> None:
-        if isinstance(failure, BaseException):
-            failure = f"{type(failure).__name__}: {failure}".removesuffix(": ")
-        self.note(row).failure = valid_text(failure[:_FAILURE_CHARACTERS])
+        self.note(row).failure = failure_text(failure)
 
     def truncate(self, count: int) -> None:
         """Drops the rows that have not been filled."""

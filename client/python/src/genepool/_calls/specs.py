@@ -23,7 +23,12 @@ _LARGEST_BATCH = 100_000
 
 
 def creation_request(
-    spec: SpecLike, name: str | None, seed: int | None, fresh: bool, parallelism: int | None
+    spec: SpecLike,
+    name: str | None,
+    seed: int | None,
+    fresh: bool,
+    parallelism: int | None,
+    start_from: str | None,
 ) -> pb.CreateSessionRequest:
     request = pb.CreateSessionRequest(name=name, fresh=fresh, request_id=uuid.uuid4().hex)
     if seed is not None:
@@ -34,6 +39,12 @@ def creation_request(
             raise InvalidArgumentError(message) from None
     if parallelism is not None:
         request.parallelism = batch_size("parallelism", parallelism)
+    if start_from is not None:
+        if not (isinstance(start_from, str) and start_from):
+            raise InvalidArgumentError(
+                f"start_from is {start_from!r}, but must be a session's name"
+            )
+        request.start_from = valid_text(start_from)
     if isinstance(spec, spec_pb2.Spec):
         request.spec.CopyFrom(spec)
     elif isinstance(spec, Mapping):

@@ -12,10 +12,11 @@ from genepool._batch import Batch, Told
 from genepool._calls.choices import may_be_stored_as_texts, with_json_choices
 from genepool._calls.history import history_frame
 from genepool._calls.leases import LeaseKeeper
+from genepool._calls.pending import pack_candidates
 from genepool._calls.results import Results
 from genepool._calls.specs import SpecLike, batch_size, creation_request
 from genepool._calls.tell_arguments import Failures, Notes, check_worker, read_told
-from genepool._errors import AbortedError, InvalidArgumentError, NotFoundError
+from genepool._errors import AbortedError, AlreadyExistsError, InvalidArgumentError, NotFoundError
 from genepool._layout import Ids, Layout, OwnChoices
 from genepool._overview import Overview, read_overview
 from genepool._records import Evaluation, Result, Status, read_evaluation, read_result, read_status
@@ -41,6 +42,7 @@ def create_session(
     seed: int | None,
     fresh: bool,
     parallelism: int | None,
+    start_from: str | None,
     own_layouts: OwnLayouts,
 ) -> Steps[session_pb2.Session]:
     own_choices: OwnChoices = {}
@@ -50,14 +52,19 @@ def create_session(
             stored_as_texts = yield from _variables_without_json(name or spec.get("name"))
         spec, own_choices = with_json_choices(spec, stored_as_texts)
     if isinstance(spec, str | os.PathLike):
-        request = yield lambda: creation_request(spec, name, seed, fresh, parallelism)
+        request = yield lambda: creation_request(spec, name, seed, fresh, parallelism, start_from)
     else:
-        request = creation_request(spec, name, seed, fresh, parallelism)
+        request = creation_request(spec, name, seed, fresh, parallelism, start_from)
     try:
         session: session_pb2.Session = yield "CreateSession", request
     except InvalidArgumentError as error:
         # A dict travels as one line of JSON, which is no place that its author knows.
         raise InvalidArgumentError(str(error).removeprefix("spec:1: ")) from None
+    except AlreadyExistsError as error:
+        raise AlreadyExistsError(
+            f"{error}\nTo carry its history on under the new spec, call "
+            "create(spec, fresh=True, start_from=NAME)"
+        ) from None
     if own_choices:
         own_layouts[session.uid] = Layout.of(session.spec, own_choices)
     return session
@@ -84,7 +91,7 @@ def delete_session(name: str) -> Steps[None]:
 
 
 def list_sessions(own_layouts: OwnLayouts) -> Steps[list[Status]]:
-    pages = yield from _fetch_pages("ListSessions", pb.ListSessionsRequest())
+    pages = yield from fetch_pages("ListSessions", pb.ListSessionsRequest())
     return [read_status(one, own_layouts.get(one.uid)) for page in pages for one in page.sessions]
 
 
@@ -147,7 +154,7 @@ class SessionSteps:
         curves: Any,
         worker: str | None,
     ) -> pb.TellRequest:
-        ids = self._ids_of(candidates)
+        ids = self.ids_of(candidates)
         results = read_told(
             self.layout, ids, objectives, constraints, failures, metadata, metrics, curves
         )
@@ -161,9 +168,24 @@ class SessionSteps:
         return request
 
     def release(self, batch: Batch | None = None) -> None:
+        if batch and not batch.lease_id:
+            raise InvalidArgumentError(
+                "a batch from pending() has no lease of its own; release_all() takes back all"
+            )
         self.leases.release(
             self.key, self.leases.held(self.key) if batch is None else [batch.lease_id]
         )
+
+    def release_all(self) -> Steps[None]:
+        held = self.leases.held(self.key)
+        yield "ReleaseLease", pb.ReleaseLeaseRequest(all=True, **self._name_and_uid)
+        self.leases.forget(self.key, held)
+
+    def pending(self) -> Steps[Batch]:
+        pages = yield from fetch_pages("ListPending", pb.ListPendingRequest(**self._name_and_uid))
+        candidates = [one for page in pages for one in page.candidates]
+        packed = yield lambda: pack_candidates(candidates, self.layout, self.spec)
+        return Batch(pb.AskResponse(uid=self.key[1], packed=packed), self.layout)
 
     def status(self) -> Steps[Status]:
         reply = yield (
@@ -173,13 +195,13 @@ class SessionSteps:
         return read_status(reply, self.layout)
 
     def result(self) -> Steps[Result]:
-        pages = yield from _fetch_pages("GetResult", pb.GetResultRequest(**self._name_and_uid))
+        pages = yield from fetch_pages("GetResult", pb.GetResultRequest(**self._name_and_uid))
         return read_result(pages, self.layout)
 
     def update(
         self, state: str | None, parallelism: int | None = None, **stop: float | None
     ) -> Steps[Status]:
-        request = pb.UpdateSessionRequest(request_id=_new_request_id())
+        request = pb.UpdateSessionRequest(request_id=new_request_id())
         session = request.session
         session.name, session.uid = self.key
         if state:
@@ -202,7 +224,7 @@ class SessionSteps:
             return  # As a retry finds it.
 
     def population(self) -> Steps[list[Evaluation]]:
-        pages = yield from _fetch_pages(
+        pages = yield from fetch_pages(
             "GetPopulation", pb.GetPopulationRequest(**self._name_and_uid)
         )
         members = [member for page in pages for member in page.members]
@@ -212,7 +234,7 @@ class SessionSteps:
         request = pb.ListEvaluationsRequest(
             page_size=_LARGEST_PAGE, metadata=bool(metadata), **self._name_and_uid
         )
-        pages = yield from _fetch_pages("ListEvaluations", request)
+        pages = yield from fetch_pages("ListEvaluations", request)
         evaluations: list[Evaluation] = yield lambda: [
             read_evaluation(e, self.layout) for page in pages for e in page.evaluations
         ]
@@ -222,7 +244,7 @@ class SessionSteps:
         request = pb.ListEvaluationsRequest(
             page_size=_LARGEST_PAGE, packed=True, **self._name_and_uid
         )
-        pages = yield from _fetch_pages("ListEvaluations", request)
+        pages = yield from fetch_pages("ListEvaluations", request)
         packed = [page.packed for page in pages]
         # Listed second, so that it has every evaluation that the pages have.
         named = (yield from self.evaluations(metadata=True)) if metadata else None
@@ -236,6 +258,16 @@ class SessionSteps:
     def watch_request(self, start: int) -> pb.WatchSessionRequest:
         return pb.WatchSessionRequest(start_generation=start, **self._name_and_uid)
 
+    def ids_of(self, candidates: Candidates) -> Ids:
+        if isinstance(candidates, Batch):
+            if candidates.uid != self.key[1]:
+                raise InvalidArgumentError(f"the batch is not of session {self.key[0]!r}")
+            return candidates.ids
+        ids = np.atleast_1d(candidates)
+        if ids.ndim != 1 or (ids.size > 0 and ids.dtype.kind not in "iu"):
+            raise InvalidArgumentError("the candidates must be a batch, or ids as whole numbers")
+        return ids.astype("<i8")
+
     def _ask_and_hold(
         self, method: str, request: Any, ask: pb.AskRequest, wait: AskTimeout | None, *, renew: bool
     ) -> Steps[tuple[Any, Batch]]:
@@ -248,7 +280,7 @@ class SessionSteps:
             batch = Batch(reply.next if method == "Tell" else reply, self.layout)
             while not (batch or batch.ended or wait):
                 # The answer to a retry whose candidates others have evaluated meanwhile.
-                ask.request_id = _new_request_id()
+                ask.request_id = new_request_id()
                 ask.session, ask.uid = self.key
                 batch = Batch((yield "Ask", ask), self.layout)
             if batch and renew:
@@ -269,18 +301,8 @@ class SessionSteps:
         if isinstance(candidates, Batch):
             self.leases.forget(self.key, [candidates.lease_id])
 
-    def _ids_of(self, candidates: Candidates) -> Ids:
-        if isinstance(candidates, Batch):
-            if candidates.uid != self.key[1]:
-                raise InvalidArgumentError(f"the batch is not of session {self.key[0]!r}")
-            return candidates.ids
-        ids = np.atleast_1d(candidates)
-        if ids.ndim != 1 or (ids.size > 0 and ids.dtype.kind not in "iu"):
-            raise InvalidArgumentError("the candidates must be a batch, or ids as whole numbers")
-        return ids.astype("<i8")
 
-
-def _fetch_pages(method: str, request: Any) -> Steps[list[Any]]:
+def fetch_pages(method: str, request: Any) -> Steps[list[Any]]:
     """Starts again if what they are of changes meanwhile."""
     for _ in range(_TRIES_AT_PAGES - 1):
         try:
@@ -306,11 +328,11 @@ def _fill_ask(
             raise InvalidArgumentError(f"count is {count}, but must be at least 1, or None for all")
         request.count = min(count, _LARGEST_PAGE)
     request.packed = True
-    request.request_id = _new_request_id()
+    request.request_id = new_request_id()
     set_seconds(request.lease, "lease", lease)
     return None if timeout is None else AskTimeout(request, timeout)
 
 
-def _new_request_id() -> str:
+def new_request_id() -> str:
     # As unique as a UUID, also after a fork, at a fifth of the cost.
     return os.urandom(16).hex()
