@@ -25,13 +25,12 @@ class Download {
 
   absl::Status SendFront() const {
     if (session_.has_front()) return SendPages<v1::GetResultRequest>(&v1::GetResultResponse::front);
-    return Send(CsvHeader(session_.spec()) +
-                (session_.has_best() ? CsvRow(session_.best(), session_.spec()) : ""));
+    return Send(Header() + (session_.has_best() ? CsvRow(session_.best(), session_.spec()) : ""));
   }
 
   // Only those that had ended when the download began, since a search may outrun it.
   absl::Status SendGenerations() const {
-    RETURN_IF_ERROR(Send(GenerationCsvHeader(session_.has_front())));
+    RETURN_IF_ERROR(Send(CsvLine(GenerationHeadings(session_.has_front()))));
     auto request = NewRequest<v1::WatchSessionRequest>();
     while (request.start_generation() <= session_.generations()) {
       v1::WatchSessionResponse page;
@@ -39,7 +38,7 @@ class Download {
       if (page.generations().empty()) break;
       std::string lines;
       for (const v1::GenerationStats& stats : page.generations()) {
-        lines += GenerationCsvRow(stats, session_.has_front());
+        lines += CsvLine(GenerationRow(stats, session_.has_front()));
         request.set_start_generation(stats.generation() + 1);
       }
       RETURN_IF_ERROR(Send(lines));
@@ -49,6 +48,11 @@ class Download {
 
  private:
   using Evaluations = google::protobuf::RepeatedPtrField<v1::Evaluation>;
+
+  // The page asks for the mark, since what it downloads is opened in a spreadsheet.
+  std::string Header() const {
+    return (http_.has_param("bom") ? kUtf8Mark : "") + CsvHeader(session_.spec());
+  }
 
   template <typename Request>
   Request NewRequest() const {
@@ -60,7 +64,7 @@ class Download {
 
   template <typename Request, typename Page>
   absl::Status SendPages(const Evaluations& (Page::*rows)() const) const {
-    RETURN_IF_ERROR(Send(CsvHeader(session_.spec())));
+    RETURN_IF_ERROR(Send(Header()));
     auto request = NewRequest<Request>();
     do {
       Page page;

@@ -11,6 +11,7 @@
 #include "format/enum_name.h"
 #include "format/fleet.h"
 #include "format/number.h"
+#include "format/outcome.h"
 #include "format/utf8.h"
 #include "google/protobuf/util/time_util.h"
 
@@ -209,13 +210,30 @@ std::string EvaluationJson(const v1::Evaluation& evaluation, const v1::Spec& spe
   object.AddInteger("id", evaluation.id())
       .AddInteger("generation", evaluation.generation())
       .Add("params", ParamsJson(evaluation.params(), spec));
-  AddOutcome(evaluation, spec, object);
+  if (!IsStillOpen(evaluation)) AddOutcome(evaluation, spec, object);
+  if (evaluation.amended()) object.Add("amended", "true");
+  if (evaluation.retry_of() != 0) object.AddInteger("retry_of", evaluation.retry_of());
+  if (!evaluation.left_out().empty()) object.Add("left_out", JsonString(evaluation.left_out()));
   if (evaluation.repeats() > 0) {
     object.AddInteger("repeats", evaluation.repeats())
         .Add("estimate", EstimatesJson(evaluation, spec));
   }
   AddMetadata(evaluation, object);
   return object.Finish();
+}
+
+std::string AmendmentJson(const v1::Amendment& amendment, const v1::Spec& spec) {
+  const auto row = [&](bool present, const v1::Evaluation& evaluation) {
+    return present ? EvaluationJson(evaluation, spec) : std::string(kJsonNull);
+  };
+  return JsonObject()
+      .Add("kind", JsonString(ShortName(amendment.kind())))
+      .Add("before", row(amendment.has_before(), amendment.before()))
+      .Add("after", row(amendment.has_after(), amendment.after()))
+      .Add("time", JsonString(google::protobuf::util::TimeUtil::ToString(amendment.time())))
+      .Add("caller", JsonString(amendment.caller()))
+      .Add("request_id", JsonString(amendment.request_id()))
+      .Finish();
 }
 
 std::string GenerationJson(const v1::GenerationStats& stats) {
@@ -251,6 +269,7 @@ JsonObject SessionObject(const v1::Session& session, const v1::Spec& spec,
       .AddInteger("candidates_out", session.candidates_out())
       .Add("fleet", FleetJson(session))
       .Add("run_seconds", JsonReal(absl::ToDoubleSeconds(FromProto(session.run_time()))));
+  if (session.known() > 0) object.AddInteger("known", session.known());
   if (session.parallelism() > 0) object.AddInteger("parallelism", session.parallelism());
   if (session.state() == v1::STATE_FAILED) object.Add("failure", JsonString(session.failure()));
   std::vector<std::string> warnings;

@@ -44,6 +44,7 @@ std::string CutoffsJson(const v1::Candidate& candidate);
 // One object of `metadata` and `json_metadata`.
 std::string MetadataJson(const v1::Evaluation& evaluation);
 std::string EvaluationJson(const v1::Evaluation& evaluation, const v1::Spec& spec);
+std::string AmendmentJson(const v1::Amendment& amendment, const v1::Spec& spec);
 std::string GenerationJson(const v1::GenerationStats& stats);
 // With several objectives it has the summary of the front, and its points if they are given.
 std::string SessionJson(const v1::Session& session, const v1::Spec& spec,

@@ -23,8 +23,8 @@ using google::protobuf::Message;
 using google::protobuf::Reflection;
 
 // Only some specs have a use for these, and the replies of others do without them.
-constexpr std::array<std::string_view, 4> kOnlyIfSet = {"cutoffs", "inactive", "metrics",
-                                                        "stopped_at"};
+constexpr std::array<std::string_view, 5> kOnlyIfSet = {"cutoffs", "inactive", "metrics",
+                                                        "retry_of", "stopped_at"};
 
 // `index` counts only for a repeated field.
 std::string ElementJson(const Message& message, const FieldDescriptor& field, int index) {
@@ -122,10 +122,11 @@ void MarkAsJson(v1::Value& value) {
   for (v1::Value& element : *value.mutable_list()->mutable_values()) element.set_json(true);
 }
 
-// A start point need not say which of its choices are JSON.
+// A start point or a `was` need not say which of its choices are JSON.
 std::string SpecJson(v1::Spec spec) {
-  for (const v1::Variable& variable : spec.variables()) {
+  for (v1::Variable& variable : *spec.mutable_variables()) {
     if (!variable.categorical().json()) continue;
+    if (variable.has_was()) MarkAsJson(*variable.mutable_was());
     for (v1::StartPoint& point : *spec.mutable_start()) {
       const auto found = point.mutable_params()->find(variable.name());
       if (found != point.mutable_params()->end()) MarkAsJson(found->second);
@@ -138,7 +139,7 @@ std::string WholeSessionJson(const v1::Session& session) {
   JsonObject object = SessionObject(session, session.spec(), nullptr);
   for (const char* name :
        {"name", "uid", "create_time", "stop", "workers", "evaluator_hash", "create_request_id",
-        "predecessor", "resizable", "spec", "submitted_spec"}) {
+        "predecessor", "resizable", "probe", "spec", "submitted_spec"}) {
     AddField(session, *v1::Session::descriptor()->FindFieldByName(name), object);
   }
   if (session.stop().has_time()) {
@@ -153,6 +154,9 @@ std::string MessageJson(const Message& message) {
   if (const auto* value = DynamicCastToGenerated<v1::Value>(&message)) return ValueJson(*value);
   if (const auto* evaluation = DynamicCastToGenerated<v1::Evaluation>(&message)) {
     return EvaluationJson(*evaluation, v1::Spec::default_instance());
+  }
+  if (const auto* amendment = DynamicCastToGenerated<v1::Amendment>(&message)) {
+    return AmendmentJson(*amendment, v1::Spec::default_instance());
   }
   if (const auto* stats = DynamicCastToGenerated<v1::GenerationStats>(&message)) {
     return GenerationJson(*stats);

@@ -10,6 +10,8 @@ fuzz_one() {
   local longest=4096
   # Nearly every checkpoint with more than three edits is refused.
   if [[ $2 == checkpoint ]]; then longest=38; fi
+  # The smallest real workbook is longer.
+  if [[ $2 == workbook ]]; then longest=8192; fi
   mkdir -p "$corpus"
   if UBSAN_OPTIONS=print_stacktrace=1 "${fuzzer[@]}" "$corpus" "-max_total_time=$1" -timeout=30 \
     -len_control=0 -max_len="$longest" -print_funcs=0 "-artifact_prefix=$FUZZ_FOLDER/$2-" 2>"$log"; then

@@ -1,5 +1,6 @@
 # Each folder depends only on those before it.
 add_subdirectory(program)
+add_subdirectory(workbook)
 add_subdirectory(sheet)
 add_subdirectory(terminal)
 add_subdirectory(session)

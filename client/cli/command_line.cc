@@ -11,6 +11,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "base/status_macros.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/compare/command.h"
@@ -25,6 +26,7 @@ namespace {
 
 constexpr int64_t kMostJobs = 10'000;
 constexpr int64_t kLargestBatch = 100'000;
+constexpr int64_t kMostIds = 100'000;
 constexpr int64_t kMostRuns = 10'000;
 constexpr size_t kLongestWorkerName = 128;
 constexpr int64_t kLargestCount = int64_t{1} << 53;
@@ -86,6 +88,23 @@ void AddDuration(CLI::App& app, const std::string& flag, const std::string& help
            });
 }
 
+// Of a word such as "7", "12-14" or "3,5". Returns whether it is one.
+bool ReadIdRanges(absl::string_view word, std::set<int64_t>& ids) {
+  const std::vector<absl::string_view> ranges = absl::StrSplit(word, ',', absl::SkipWhitespace());
+  for (const absl::string_view range : ranges) {
+    const size_t dash = range.find('-');
+    int64_t first = 0;
+    int64_t last = 0;
+    if (!absl::SimpleAtoi(range.substr(0, dash), &first) ||
+        !absl::SimpleAtoi(range.substr(dash + 1), &last) || first < 1 || last < first ||
+        last > kLargestCount || last - first >= kMostIds) {
+      return false;
+    }
+    for (int64_t id = first; id <= last; ++id) ids.insert(id);
+  }
+  return !ranges.empty() && std::ssize(ids) <= kMostIds;
+}
+
 // CLI11 never sees the words after --, so its usage line lacks them.
 class ProgramUsage : public CLI::Formatter {
  public:
@@ -122,9 +141,12 @@ class Parser {
     AddSessionCommand(kDeleteHelp, Delete);
     AddExportOptions(AddSessionCommand(kExportHelp, Export));
     AddAskOptions(AddSessionCommand(kAskHelp, AskForSheet));
-    AddText(AddSessionCommand(kTellHelp, TellSheet), "FILE", "",
-            "CSV or JSON Lines; - for standard input", arguments_.sheet_file)
-        ->required();
+    AddSheetFile(AddSessionCommand(kTellHelp, TellSheet))
+        .add_flag("--amend", arguments_.amend, "Take changed results and settings as corrections");
+    AddSessionCommand(kReleaseHelp, Release);
+    AddSheetFile(AddSessionCommand(kAddHelp, AddRows));
+    AddIds(AddSessionCommand(kWithdrawHelp, Withdraw), "Such as 7, or 12-14")->required();
+    AddIds(AddSessionCommand(kRetryHelp, Retry), "Such as 7, or 12-14. Default: all that failed");
     AddDuration(AddCommand(kHealthHelp, CheckHealth), "--timeout",
                 "How long each address has to answer. Default: 3s", arguments_.health_timeout);
   }
@@ -154,7 +176,7 @@ class Parser {
       return UsageError("a private server takes no token and no TLS; name a server with --server");
     }
     if (!data_.empty()) arguments_.data = data_;
-    if (arguments_.json || format_ == "jsonl") arguments_.format = ExportFormat::kJsonLines;
+    RETURN_IF_ERROR(ChooseFormat());
     return arguments_;
   }
 
@@ -205,6 +227,8 @@ class Parser {
     AddName(app, "--name", "Replaces the spec's name", arguments_.name);
     AddSeed(app, "Replaces the spec's seed");
     app.add_flag("--fresh", arguments_.fresh, "Start over; keep the old session under a new name");
+    AddName(app, "--start-from", "Begin with the whole history of that session",
+            arguments_.start_from);
     AddParallelism(app);
     AddStartOption(app);
     return app;
@@ -273,7 +297,27 @@ class Parser {
     AddParallelism(app);
   }
 
+  CLI::App& AddSheetFile(CLI::App& app) {
+    AddText(app, "FILE", "", "A workbook (.xlsx), CSV or JSON Lines; - for standard input",
+            arguments_.sheet_file)
+        ->required();
+    return app;
+  }
+
+  CLI::Option* AddIds(CLI::App& app, const std::string& help) {
+    const auto take = [this](const std::vector<std::string>& words) {
+      for (const std::string& word : words) {
+        if (ReadIdRanges(word, arguments_.ids)) continue;
+        throw CLI::ValidationError(absl::StrCat(
+            "ID is \"", word, "\", but must be an id such as 7 or a range such as 12-14, with ",
+            kMostIds, " ids at most"));
+      }
+    };
+    return app.add_option_function<std::vector<std::string>>("ID", take, help)->type_name("");
+  }
+
   void AddFormat(CLI::App& app) {
+    AddText(app, "-o,--output", "FILE", "Write a .xlsx, .csv or .jsonl file", arguments_.output);
     AddValue(app, "--format", "csv|jsonl", "Default: csv", "csv or jsonl",
              [this](const std::string& text) {
                format_ = text;
@@ -293,7 +337,12 @@ class Parser {
                arguments_.wait = ParseDuration(text).value_or(-absl::Seconds(1));
                return arguments_.wait >= absl::ZeroDuration();
              });
-    AddText(app, "--again", "LEASE", "Print the open rows of an earlier sheet", arguments_.again)
+    AddValue(app, "--again", "[LEASE]", "Print every row that is out, or those of one lease", "",
+             [this](const std::string& text) {
+               arguments_.again = text;
+               return true;
+             })
+        ->expected(0, 1)
         ->excludes("-n", "--round", "--lease", "--wait");
     AddFormat(app);
   }
@@ -303,6 +352,29 @@ class Parser {
     app.add_flag("--front", arguments_.front, "Only the front; with one objective, the best");
     app.add_flag("--metadata", arguments_.metadata,
                  "Add each one's end time, seconds, worker and notes");
+    app.add_flag("--amendments", arguments_.amendments, "The changes to the history instead")
+        ->excludes("--front", "--metadata");
+  }
+
+  absl::Status ChooseFormat() {
+    if (arguments_.command != AskForSheet && arguments_.command != Export) return absl::OkStatus();
+    const std::string& file = arguments_.output;
+    std::string format = format_;
+    for (const char* known : {"csv", "jsonl", "xlsx"}) {
+      if (absl::EndsWithIgnoreCase(file, absl::StrCat(".", known))) format = known;
+    }
+    if (!format_.empty() && format != format_) {
+      return UsageError(absl::StrCat("--format ", format_, " contradicts the name ", file));
+    }
+    if (format.empty() && !file.empty()) {
+      return UsageError(
+          absl::StrCat("-o is \"", file, "\", but must end in .xlsx, .csv or .jsonl"));
+    }
+    if (format == "xlsx") arguments_.format = ExportFormat::kWorkbook;
+    if (format == "jsonl" || (arguments_.json && file.empty())) {
+      arguments_.format = ExportFormat::kJsonLines;
+    }
+    return absl::OkStatus();
   }
 
   bool TakesProgram() const {
@@ -329,7 +401,9 @@ class Parser {
     if (arguments_.command == CheckHealth && !data_.empty()) {
       return UsageError("health asks a stand-alone server, so it takes --server and not --data");
     }
-    if (arguments_.json && format_ == "csv") return UsageError("--json contradicts --format csv");
+    if (arguments_.json && format_ == "csv" && arguments_.output.empty()) {
+      return UsageError("--json contradicts --format csv");
+    }
     return absl::OkStatus();
   }
 

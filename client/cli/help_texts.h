@@ -31,8 +31,9 @@ Examples:
   genepool run filter.yaml --template filter.cir -- ngspice -b filter.cir)"};
 
 inline constexpr CommandHelp kCreateHelp = {"create", "Create a session and print its name",
-                                            R"(Example:
-  genepool create gearbox.yaml --name gearbox-2 --seed 2)"};
+                                            R"(Examples:
+  genepool create gearbox.yaml --name gearbox-2 --seed 2
+  genepool create gearbox.yaml --fresh --start-from gearbox)"};
 
 inline constexpr CommandHelp kWorkHelp = {
     "work", "Evaluate a session's candidates with a program, until it ends",
@@ -85,6 +86,8 @@ inline constexpr CommandHelp kDeleteHelp = {"delete", "Delete a session and its 
 
 inline constexpr CommandHelp kExportHelp = {"export", "Print every evaluation", R"(Examples:
   genepool export gearbox > history.csv
+  genepool export gearbox -o history.xlsx
+  genepool export gearbox --amendments
   genepool export gearbox --front > front.csv
   genepool export gearbox --metadata > timings.csv
   genepool export gearbox --format jsonl | jq 'select(.failure)')"};
@@ -92,16 +95,46 @@ inline constexpr CommandHelp kExportHelp = {"export", "Print every evaluation", 
 inline constexpr CommandHelp kAskHelp = {"ask", "Print a sheet of candidates to evaluate by hand",
                                          R"(Fill in the results, and give the sheet to tell.
 
+Examples:
+  genepool ask bread --round 8 -o monday.xlsx
+  genepool ask bread --again > lost.csv)"};
+
+inline constexpr CommandHelp kReleaseHelp = {
+    "release", "Take back every candidate that is out",
+    R"(They go out again under their ids. A late result still counts if it is the first.
+
 Example:
-  genepool ask bread --round 8 > monday.csv)"};
+  genepool release bread)"};
 
 inline constexpr CommandHelp kTellHelp = {
     "tell", "Report the results in a sheet",
     R"(Rows left empty stay open, and a sheet may be told again. If anything is wrong,
 nothing is told.
 
+Examples:
+  genepool tell bread monday.xlsx
+  genepool tell bread monday.xlsx --amend)"};
+
+inline constexpr CommandHelp kAddHelp = {
+    "add", "Add experiments of your own to a session",
+    R"(Rows with results join the history at no cost in budget. Rows without are
+evaluated next. The same file is added only once.
+
 Example:
-  genepool tell bread monday.csv)"};
+  genepool add bread hunch.xlsx)"};
+
+inline constexpr CommandHelp kWithdrawHelp = {
+    "withdraw", "Strike evaluations from the history",
+    R"(They no longer count, and their budget comes back. export --amendments still
+shows them.
+
+Example:
+  genepool withdraw bread 7 12-14)"};
+
+inline constexpr CommandHelp kRetryHelp = {
+    "retry", "Withdraw evaluations, and offer their points again under new ids", R"(Examples:
+  genepool retry bread
+  genepool retry bread 7)"};
 
 inline constexpr CommandHelp kCompareHelp = {
     "compare", "Run several specs over many seeds, and test which is better",

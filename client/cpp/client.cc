@@ -106,6 +106,25 @@ absl::Status Client::ReleaseLease(const v1::ReleaseLeaseRequest& request,
   return Unary(*connection_, &Stub::ReleaseLease, request, options).status();
 }
 
+absl::StatusOr<v1::ListPendingResponse> Client::ListPending(const v1::ListPendingRequest& request,
+                                                            const CallOptions& options) const {
+  return Unary(*connection_, &Stub::ListPending, request, options);
+}
+
+absl::StatusOr<v1::ChangeHistoryResponse> Client::ChangeHistory(v1::ChangeHistoryRequest request,
+                                                                const CallOptions& options) const {
+  FillRequestId(request);
+  for (v1::Correction& correction : *request.mutable_amend()) {
+    if (correction.has_failure()) correction.set_failure(ValidUtf8(correction.failure()));
+  }
+  return Unary(*connection_, &Stub::ChangeHistory, request, options);
+}
+
+absl::StatusOr<v1::ListAmendmentsResponse> Client::ListAmendments(
+    const v1::ListAmendmentsRequest& request, const CallOptions& options) const {
+  return Unary(*connection_, &Stub::ListAmendments, request, options);
+}
+
 absl::StatusOr<v1::GetResultResponse> Client::GetResult(const v1::GetResultRequest& request,
                                                         const CallOptions& options) const {
   return Unary(*connection_, &Stub::GetResult, request, options);

@@ -36,11 +36,13 @@ function saveBlob(blob, download) {
 
 function saveEmbedded(overview, what, file) {
   const lines = embeddedRows(overview, what).map((row) => `${row.map(csvCell).join(",")}\n`);
+  // Without the mark, Excel garbles names and choices.
+  if (what !== "generations") lines.unshift("\uFEFF");
   saveBlob(new Blob(lines, { type: "text/csv" }), file);
 }
 
 async function saveFromServer({ session }, what, file) {
-  const href = apiAddress("export", { session: session.session, what });
+  const href = apiAddress("export", { session: session.session, what, bom: 1 });
   // A link streams to the disk, but cannot carry a token.
   if (!apiToken) return element("a", { href, download: file }).click();
   say("download-error", "");

@@ -56,7 +56,7 @@ function resultFigures({ spec, best, front_size: size, hypervolume }) {
   }
   const { name } = spec.objectives[0];
   const infeasible = best && !best.feasible ? " (infeasible)" : "";
-  const text = best?.estimate
+  const text = best?.estimate?.[name]
     ? formatEstimate(best.estimate[name])
     : formatNumber(best?.objectives[name]);
   return [[`Best ${name}${infeasible}`, text]];
@@ -70,6 +70,7 @@ function showProgress(session) {
     ["Failed", formatCount(session.failed)],
     ["Run time", formatDuration(session.run_seconds)],
   ];
+  if (session.known) figures.push(["Known results", formatCount(session.known)]);
   if (session.state !== "finished") figures.push(["Time left", timeLeft(session)]);
   fill(
     byId("figures"),
@@ -107,6 +108,7 @@ function bestTables({ best, spec }) {
   });
   const about = [`Candidate ${best.id}`, `generation ${best.generation}`];
   if (best.repeats) about.push(formatRepeats(best.repeats));
+  if (best.amended) about.push("amended");
   if (!best.feasible) about.push("infeasible");
   return [remark(about.join(", ")), ...tables];
 }

@@ -113,7 +113,7 @@ def chart(page, frame):
 def download(page, button):
     with page.expect_download() as started:
         page.get_by_role("button", name=button).press("Enter")
-    with started.value.path().open(newline="") as file:
+    with started.value.path().open(newline="", encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
 
 

@@ -89,6 +89,7 @@ def test_downloads_are_whole_and_equal_the_export(box, dashboard):
     history = dashboard.get("api/export?session=s&what=history")
     assert history.text == box.run("export", "s").out
     assert 'filename="s-history.csv"' in history.headers["Content-Disposition"]
+    assert dashboard.get("api/export?session=s&bom=1").text == "\ufeff" + history.text
     best = dashboard.get("api/export?session=s&what=front")
     assert best.text == box.run("export", "s", "--front").out
     assert_generations_equal_watch(box, dashboard, 521)

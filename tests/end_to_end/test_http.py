@@ -102,6 +102,28 @@ def test_batch_sizes_can_be_set_changed_and_asked_for(api):
     assert "the budget" in api.call("Ask", session="s", round=5)["advice"]
 
 
+def test_the_history_can_be_changed_and_its_amendments_read(api, box):
+    api.call("CreateSession", spec=SPEC)
+    asked = api.call("Ask", session="s", count=2)
+    assert api.call("ListPending", session="s")["candidates"] == asked["candidates"]
+    api.call("Tell", session="s", uid=asked["uid"], results=[{"id": 1, "objectives": {"life": 9}}])
+    change = {"session": "s", "request_id": "once"}
+    change["amend"] = [{"id": 1, "objectives": {"life": 2}, "params": {"metal": "<b>"}}]
+    for repeat in (False, True):
+        reply = api.call("ChangeHistory", **change)
+        assert reply.pop("session")["best"]["amended"]
+        assert reply == {"ids": [1], "told": 0, "left_out": 0, "repeat": repeat}
+    api.call("ChangeHistory", session="s", retry=[2], caller="=me")
+    assert api.call("Ask", session="s", count=1)["candidates"][0]["retry_of"] == 2
+    amendments = api.call("ListAmendments", session="s")["amendments"]
+    assert amendments == box.history("s", "--amendments")
+    assert [(one["kind"], one["caller"]) for one in amendments] == [
+        ("amend", "admin"),
+        ("retry", "=me"),
+    ]
+    assert ",'=me,before," in box.run("export", "s", "--amendments").out
+
+
 def test_every_unary_method_is_there_behind_its_role(box):
     box.write("tokens", "viewer viewer-0123456789abcdef\n")
     api = Api(box.serve(flags=["--http", "127.0.0.1:0", "--token-file", "tokens"]))

@@ -20,7 +20,7 @@ enum class Form : uint8_t { kTell, kCandidates, kResults };
 
 // The first batch of a search, in a store.
 struct StoredBatch {
-  StoredBatch() { journal.PutCandidates(batch.proposal()); }
+  StoredBatch() { journal.PutCandidates(batch); }
 
   static Series SeriesOf(Form form) {
     const auto kind = form == Form::kCandidates ? RecordKind::kCandidates : RecordKind::kResults;

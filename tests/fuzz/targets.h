@@ -22,10 +22,11 @@ Target ExpressionTarget();
 Target PackedTarget();
 Target SpecTarget();
 Target TemplateTarget();
+Target WorkbookTarget();
 
 inline std::vector<Target> AllTargets() {
-  return {AnswerTarget(), CheckpointTarget(), ExpressionTarget(),
-          PackedTarget(), SpecTarget(),       TemplateTarget()};
+  return {AnswerTarget(), CheckpointTarget(), ExpressionTarget(), PackedTarget(),
+          SpecTarget(),   TemplateTarget(),   WorkbookTarget()};
 }
 
 }  // namespace genepool::fuzz

@@ -1,4 +1,4 @@
 genepool_library(genepool_commands
-  SOURCES ask_command.cc control_commands.cc dashboard_commands.cc health_command.cc
-          read_commands.cc tell_command.cc work_commands.cc
-  PRIVATE genepool_cli_session genepool_dashboard OpenSSL::Crypto)
+  SOURCES ask_command.cc change_commands.cc control_commands.cc dashboard_commands.cc
+          export_command.cc health_command.cc read_commands.cc tell_command.cc work_commands.cc
+  PRIVATE genepool_base genepool_cli_session genepool_dashboard OpenSSL::Crypto)

@@ -1,80 +1,78 @@
 #include <algorithm>
-#include <cstring>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
+#include "absl/strings/str_format.h"
 #include "base/status_macros.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/session/access.h"
+#include "client/cli/session/history.h"
+#include "client/cli/session/output.h"
 #include "client/cli/sheet/blank_sheet.h"
 #include "client/cli/terminal/console.h"
 #include "client/cli/terminal/summary.h"
 #include "client/cli/terminal/text.h"
 #include "format/duration.h"
+#include "format/json.h"
+#include "format/number.h"
 
 namespace genepool::cli {
 namespace {
 
-using Ids = std::vector<int64_t>;
+using Candidates = std::vector<v1::Candidate>;
 
 constexpr absl::Duration kLeaseOfASheet = absl::Hours(4 * 7 * 24);
-constexpr int kIdsInAPage = 100'000;
-constexpr size_t kRangesShown = 20;
-
-// "1-4, 7", of ids in order.
-std::string DescribeIds(const Ids& ids) {
-  std::vector<std::string> ranges;
-  for (size_t first = 0, last = 0; first < ids.size(); first = ++last) {
-    while (last + 1 < ids.size() && ids[last + 1] == ids[last] + 1) ++last;
-    ranges.push_back(absl::StrCat(ids[first], last > first ? absl::StrCat("-", ids[last]) : ""));
-  }
-  if (ranges.size() > kRangesShown) {
-    ranges.resize(kRangesShown);
-    ranges.emplace_back("...");
-  }
-  return absl::StrJoin(ranges, ", ");
-}
 
 // In order.
-absl::StatusOr<Ids> IdsWithResults(const OpenedSession& opened) {
-  Ids ids;
-  auto request = RequestFor<v1::ListEvaluationsRequest>(opened.session);
-  request.set_packed(true);
-  request.set_page_size(kIdsInAPage);
-  do {
-    ASSIGN_OR_RETURN(const v1::ListEvaluationsResponse page,
-                     opened.client.ListEvaluations(request));
-    const std::string& bytes = page.packed().candidates().ids();
-    for (size_t at = 0; at + sizeof(int64_t) <= bytes.size(); at += sizeof(int64_t)) {
-      std::memcpy(&ids.emplace_back(), bytes.data() + at, sizeof(int64_t));
-    }
-    request.set_page_token(page.next_page_token());
-  } while (!request.page_token().empty());
+std::vector<int64_t> IdsOf(const Candidates& candidates) {
+  std::vector<int64_t> ids;
+  for (const v1::Candidate& candidate : candidates) ids.push_back(candidate.id());
+  std::ranges::sort(ids);
   return ids;
 }
 
-// Candidates go out lowest id first, so those that others hold are the lowest without a result.
-// Only past the end of a sheet that was cut short may some of these be ready instead.
-absl::Status NoteOthersOut(const OpenedSession& opened, int64_t count, const Ids& taken,
-                           bool cut_short) {
-  if (count <= 0) return absl::OkStatus();
-  ASSIGN_OR_RETURN(const Ids told, IdsWithResults(opened));
-  Ids out;
-  for (int64_t id = 1; std::ssize(out) < count; ++id) {
-    if (!std::ranges::binary_search(told, id) && !std::ranges::binary_search(taken, id)) {
-      out.push_back(id);
-    }
+// "5 candidates (1-5)".
+std::string DescribeCandidates(const Candidates& candidates) {
+  return absl::StrCat(Counted(std::ssize(candidates), "candidate"), " (",
+                      DescribeIds(IdsOf(candidates)), ")");
+}
+
+// Those that are out, and among `candidates` or not.
+absl::StatusOr<Candidates> PendingOf(const OpenedSession& opened, const Candidates& candidates,
+                                     bool among) {
+  ASSIGN_OR_RETURN(Candidates pending, AllPending(opened));
+  const std::vector<int64_t> ids = IdsOf(candidates);
+  std::erase_if(pending, [&](const v1::Candidate& one) {
+    return std::ranges::binary_search(ids, one.id()) != among;
+  });
+  return pending;
+}
+
+bool HasManyDigits(const v1::Value& value) {
+  return ParseNumber(absl::StrFormat("%.6g", value.real())) != value.real() ||
+         std::ranges::any_of(value.list().values(), HasManyDigits);
+}
+
+void AdviseOnSteps(const v1::Spec& spec, const Candidates& taken) {
+  for (const v1::Variable& variable : spec.variables()) {
+    const v1::RealRange& range = variable.real();
+    if (!variable.has_real() || range.has_step() || range.min() == range.max()) continue;
+    const bool many = std::ranges::any_of(taken, [&](const v1::Candidate& candidate) {
+      const auto found = candidate.params().find(variable.name());
+      return found != candidate.params().end() && HasManyDigits(found->second);
+    });
+    if (!many) continue;
+    return Note(absl::StrCat("Values such as those of \"", variable.name(),
+                             "\" have more digits than anyone can set. Give each real variable a "
+                             "step in the spec, or make it ordinal, and create the session again "
+                             "with --fresh."));
   }
-  const bool certain = !cut_short || out.back() < taken.back();
-  Note(absl::StrCat("Still out from before: ", Counted(count, "candidate"),
-                    certain ? " (" + DescribeIds(out) + ")." : "."));
-  return absl::OkStatus();
 }
 
 absl::Status NoteWhereItStands(const Arguments& arguments, const OpenedSession& opened,
-                               const Ids& taken, const std::string& advice) {
+                               const Candidates& taken, const std::string& advice) {
   ASSIGN_OR_RETURN(const v1::Session now,
                    opened.client.GetSession(RequestFor<v1::GetSessionRequest>(opened.session)));
   RETURN_IF_ERROR(CheckNotFailed(now));
@@ -89,14 +87,26 @@ absl::Status NoteWhereItStands(const Arguments& arguments, const OpenedSession& 
   const int most = std::max(arguments.count, arguments.round);
   if (most == 0 && !taken.empty() && now.resizable() && now.evaluations() == 0)
     Note("For a sheet with another number of rows, ask with --round N.");
-  return NoteOthersOut(opened, now.candidates_out() - std::ssize(taken), taken,
-                       /*cut_short=*/!taken.empty() && std::ssize(taken) == most);
+  if (now.candidates_out() <= std::ssize(taken)) {
+    const bool for_people = arguments.format != ExportFormat::kJsonLines;
+    if (for_people && now.evaluations() == 0) AdviseOnSteps(now.spec(), taken);
+    return absl::OkStatus();
+  }
+  const absl::StatusOr<Candidates> others = PendingOf(opened, taken, /*among=*/false);
+  if (others.ok() && !others->empty()) {
+    Note(absl::StrCat("Still out from before: ", DescribeCandidates(*others),
+                      ". Print them with ask --again, or take them back with ",
+                      SuggestCommand("release", now, arguments)));
+  }
+  return absl::OkStatus();
 }
 
-absl::Status PrintSheet(const Arguments& arguments, const v1::Session& session,
-                        const std::vector<v1::Candidate>& candidates) {
-  return Print(arguments.format == ExportFormat::kCsv ? sheet::BlankCsv(session, candidates)
-                                                      : sheet::BlankJsonLines(session, candidates));
+absl::Status WriteSheet(const v1::Session& session, const Candidates& candidates, Output& output) {
+  for (const v1::Candidate& candidate : candidates) {
+    RETURN_IF_ERROR(output.takes_json() ? output.AddJson(sheet::BlankJson(session, candidate))
+                                        : output.Add(sheet::BlankRow(session, candidate)));
+  }
+  return output.Finish();
 }
 
 v1::AskRequest AskAtOnce(const v1::Session& session, const std::string& lease_id) {
@@ -106,30 +116,38 @@ v1::AskRequest AskAtOnce(const v1::Session& session, const std::string& lease_id
   return request;
 }
 
-absl::Status AskAgain(const Arguments& arguments, const OpenedSession& opened) {
+absl::StatusOr<Candidates> OpenRowsOfLease(const OpenedSession& opened, const std::string& lease) {
   // An ask under an unknown id would take new candidates.
   auto renewal = RequestFor<v1::RenewLeaseRequest>(opened.session);
-  renewal.add_lease_ids(arguments.again);
+  renewal.add_lease_ids(lease);
   ASSIGN_OR_RETURN(const v1::RenewLeaseResponse renewed, opened.client.RenewLease(renewal));
   if (!renewed.ended_lease_ids().empty()) {
     return absl::NotFoundError(
-        absl::StrCat("the lease ", arguments.again, " holds no candidates; ask without --again"));
+        absl::StrCat("the lease ", lease, " holds no candidates; ask without --again"));
   }
   ASSIGN_OR_RETURN(const v1::AskResponse reply,
-                   opened.client.Ask(AskAtOnce(opened.session, arguments.again)));
-  ASSIGN_OR_RETURN(const Ids told, IdsWithResults(opened));
-  std::vector<v1::Candidate> open;
-  for (const v1::Candidate& candidate : reply.candidates()) {
-    if (!std::ranges::binary_search(told, candidate.id())) open.push_back(candidate);
-  }
-  return PrintSheet(arguments, opened.session, open);
+                   opened.client.Ask(AskAtOnce(opened.session, lease)));
+  return PendingOf(opened, Candidates(reply.candidates().begin(), reply.candidates().end()),
+                   /*among=*/true);
+}
+
+absl::Status AskAgain(const std::string& lease, const OpenedSession& opened, Output& output) {
+  ASSIGN_OR_RETURN(const Candidates open,
+                   lease.empty() ? AllPending(opened) : OpenRowsOfLease(opened, lease));
+  RETURN_IF_ERROR(WriteSheet(opened.session, open, output));
+  if (open.empty()) Note("No candidate is out; ask without --again.");
+  return output.Report();
 }
 
 }  // namespace
 
 absl::Status AskForSheet(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const OpenedSession opened, OpenSession(arguments));
-  if (!arguments.again.empty()) return AskAgain(arguments, opened);
+  ASSIGN_OR_RETURN(const int64_t open_in_file,
+                   CheckReplaceable(arguments.output, opened, /*only_sheets=*/false));
+  ASSIGN_OR_RETURN(const std::unique_ptr<Output> output,
+                   Output::Open(arguments, sheet::BlankHeader(opened.session.spec())));
+  if (arguments.again) return AskAgain(*arguments.again, opened, *output);
   const absl::Duration lease = arguments.lease.value_or(kLeaseOfASheet);
   v1::AskRequest request = AskAtOnce(opened.session, NewRequestId().substr(0, 12));
   request.set_count(arguments.count);
@@ -138,23 +156,40 @@ absl::Status AskForSheet(const Arguments& arguments) {
   *request.mutable_wait() = ToProto(arguments.wait);
   ASSIGN_OR_RETURN(const v1::AskResponse reply, opened.client.Ask(request));
 
-  const std::vector<v1::Candidate> candidates(reply.candidates().begin(), reply.candidates().end());
-  if (absl::Status printed = PrintSheet(arguments, opened.session, candidates); !printed.ok()) {
+  const Candidates taken(reply.candidates().begin(), reply.candidates().end());
+  if (taken.empty() && open_in_file > 0) {
+    Note(arguments.output + " still has open rows, and stays as it is.");
+  } else if (absl::Status written = WriteSheet(opened.session, taken, *output); !written.ok()) {
     auto release = RequestFor<v1::ReleaseLeaseRequest>(opened.session);
     release.add_lease_ids(request.request_id());
     RETURN_IF_ERROR(opened.client.ReleaseLease(release));
-    return printed;
+    return written;
   }
-  Ids taken;
-  for (const v1::Candidate& candidate : candidates) taken.push_back(candidate.id());
-  std::ranges::sort(taken);
   if (!taken.empty()) {
-    Note(absl::StrCat("Leased ", Counted(std::ssize(taken), "candidate"), " (", DescribeIds(taken),
-                      ") for ", DurationText(lease), ". To print the sheet again: ",
-                      SuggestCommand("ask", opened.session, arguments), " --again ",
-                      request.request_id()));
+    Note(absl::StrCat(
+        "Leased ", DescribeCandidates(taken), " for ", DurationText(lease),
+        ". To print the sheet again: ", SuggestCommand("ask", opened.session, arguments),
+        " --again ", request.request_id()));
   }
-  return NoteWhereItStands(arguments, opened, taken, reply.advice());
+  RETURN_IF_ERROR(NoteWhereItStands(arguments, opened, taken, reply.advice()));
+  return output->Report();
+}
+
+absl::Status Release(const Arguments& arguments) {
+  ASSIGN_OR_RETURN(const OpenedSession opened, OpenSession(arguments));
+  ASSIGN_OR_RETURN(const Candidates pending, AllPending(opened));
+  auto request = RequestFor<v1::ReleaseLeaseRequest>(opened.session);
+  request.set_all(true);
+  RETURN_IF_ERROR(opened.client.ReleaseLease(request));
+  if (arguments.json) {
+    std::vector<std::string> ids;
+    for (const v1::Candidate& candidate : pending) ids.push_back(absl::StrCat(candidate.id()));
+    JsonObject object;
+    object.Add("session", JsonString(opened.session.name())).Add("ids", JsonArray(ids));
+    return Print(object.Finish() + "\n");
+  }
+  if (pending.empty()) return Print("No candidate is out.\n");
+  return Print(absl::StrCat("Took back ", DescribeCandidates(pending), ".\n"));
 }
 
 }  // namespace genepool::cli

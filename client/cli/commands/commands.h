@@ -15,6 +15,8 @@ absl::Status List(const Arguments& arguments);
 absl::Status ShowStatus(const Arguments& arguments);
 absl::Status ShowBest(const Arguments& arguments);
 absl::Status Watch(const Arguments& arguments);
+
+// export_command.cc
 absl::Status Export(const Arguments& arguments);
 
 // dashboard_commands.cc
@@ -23,7 +25,13 @@ absl::Status WriteReport(const Arguments& arguments);
 
 // ask_command.cc, tell_command.cc
 absl::Status AskForSheet(const Arguments& arguments);
+absl::Status Release(const Arguments& arguments);
 absl::Status TellSheet(const Arguments& arguments);
+
+// change_commands.cc
+absl::Status AddRows(const Arguments& arguments);
+absl::Status Withdraw(const Arguments& arguments);
+absl::Status Retry(const Arguments& arguments);
 
 // health_command.cc
 absl::Status CheckHealth(const Arguments& arguments);

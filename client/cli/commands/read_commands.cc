@@ -1,4 +1,3 @@
-#include <map>
 #include <string>
 #include <utility>
 #include <vector>
@@ -8,7 +7,6 @@
 #include "client/cli/session/access.h"
 #include "client/cli/terminal/console.h"
 #include "client/cli/terminal/summary.h"
-#include "format/csv.h"
 #include "format/json.h"
 
 namespace genepool::cli {
@@ -25,37 +23,6 @@ std::string ListJson(const Client& client, const std::vector<v1::Session>& sessi
     elements.push_back(SessionJson(listed, full.spec()));
   }
   return JsonArray(elements) + "\n";
-}
-
-// `visit` takes each page's evaluations.
-template <typename Visit>
-absl::Status ForEachPage(const OpenedSession& opened, bool metadata, Visit visit) {
-  auto request = RequestFor<v1::ListEvaluationsRequest>(opened.session);
-  request.set_metadata(metadata);
-  do {
-    ASSIGN_OR_RETURN(const v1::ListEvaluationsResponse page,
-                     opened.client.ListEvaluations(request));
-    RETURN_IF_ERROR(visit(page.evaluations()));
-    request.set_page_token(page.next_page_token());
-  } while (!request.page_token().empty());
-  return absl::OkStatus();
-}
-
-// Only the history says when a point was evaluated, for how long and by whom.
-absl::Status AddTimesAndWorkers(const OpenedSession& opened, std::vector<v1::Evaluation>& front) {
-  std::map<int64_t, v1::Evaluation*> by_id;
-  for (v1::Evaluation& point : front) by_id[point.id()] = &point;
-  return ForEachPage(opened, /*metadata=*/true, [&](const auto& evaluations) {
-    for (const v1::Evaluation& listed : evaluations) {
-      const auto found = by_id.find(listed.id());
-      if (found == by_id.end()) continue;
-      v1::Evaluation& point = *found->second;
-      if (listed.has_end_time()) *point.mutable_end_time() = listed.end_time();
-      if (listed.has_duration()) *point.mutable_duration() = listed.duration();
-      point.set_worker(listed.worker());
-    }
-    return absl::OkStatus();
-  });
 }
 
 }  // namespace
@@ -100,25 +67,6 @@ absl::Status Watch(const Arguments& arguments) {
   RETURN_IF_ERROR(CheckNotFailed(latest));
   Note("The session is " + DescribeState(latest) + ".");
   return absl::OkStatus();
-}
-
-absl::Status Export(const Arguments& arguments) {
-  ASSIGN_OR_RETURN(const OpenedSession opened, OpenSession(arguments));
-  const v1::Spec& spec = opened.session.spec();
-  const bool csv = arguments.format == ExportFormat::kCsv;
-  if (csv) RETURN_IF_ERROR(Print(CsvHeader(spec, arguments.metadata)));
-  const auto print = [&](const auto& evaluations) {
-    std::string lines;
-    for (const v1::Evaluation& evaluation : evaluations) {
-      lines += csv ? CsvRow(evaluation, spec, arguments.metadata)
-                   : EvaluationJson(evaluation, spec) + "\n";
-    }
-    return Print(lines);
-  };
-  if (!arguments.front) return ForEachPage(opened, arguments.metadata, print);
-  ASSIGN_OR_RETURN(Findings findings, FetchFindings(opened));
-  if (arguments.metadata) RETURN_IF_ERROR(AddTimesAndWorkers(opened, findings.front));
-  return print(findings.front);
 }
 
 }  // namespace genepool::cli

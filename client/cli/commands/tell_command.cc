@@ -1,3 +1,5 @@
+#include <algorithm>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -6,7 +8,9 @@
 #include "base/status_macros.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/session/access.h"
+#include "client/cli/session/history.h"
 #include "client/cli/session/user_file.h"
+#include "client/cli/sheet/corrections.h"
 #include "client/cli/sheet/results.h"
 #include "client/cli/terminal/console.h"
 #include "client/cli/terminal/summary.h"
@@ -16,31 +20,17 @@
 namespace genepool::cli {
 namespace {
 
+constexpr size_t kChangesShown = 20;
+
 struct Totals {
   int64_t accepted = 0;
-  int64_t duplicate = 0;
+  sheet::PassedOver passed_over;
+  std::optional<std::vector<int64_t>> amended;  // With --amend.
 };
 
 absl::Status NothingTold(const absl::Status& cause) {
+  if (cause.ok()) return cause;
   return {cause.code(), absl::StrCat(cause.message(), "\nNothing was told.")};
-}
-
-// The evaluations that the session already has of the sheet's candidates.
-absl::StatusOr<std::vector<v1::Evaluation>> FetchKnown(const OpenedSession& opened,
-                                                       const sheet::Results& results) {
-  std::vector<v1::Evaluation> known;
-  if (results.by_id.empty()) return known;
-  auto request = RequestFor<v1::ListEvaluationsRequest>(opened.session);
-  do {
-    ASSIGN_OR_RETURN(const v1::ListEvaluationsResponse page,
-                     opened.client.ListEvaluations(request));
-    for (const v1::Evaluation& evaluation : page.evaluations()) {
-      if (evaluation.id() > results.by_id.rbegin()->first) return known;
-      if (results.by_id.contains(evaluation.id())) known.push_back(evaluation);
-    }
-    request.set_page_token(page.next_page_token());
-  } while (!request.page_token().empty());
-  return known;
 }
 
 absl::Status TellRows(const OpenedSession& opened, const sheet::Sheet& file,
@@ -51,44 +41,112 @@ absl::Status TellRows(const OpenedSession& opened, const sheet::Sheet& file,
   ASSIGN_OR_RETURN(const v1::TellResponse reply, opened.client.Tell(std::move(request)));
   for (int i = 0; i < reply.outcomes_size() && i < std::ssize(rows); ++i) {
     const sheet::Row& row = *rows[i]->row;
-    if (reply.outcomes(i) == v1::OUTCOME_UNKNOWN) {
+    const v1::Outcome outcome = reply.outcomes(i);
+    if (outcome == v1::OUTCOME_UNKNOWN) {
       return NothingTold(
           file.Fault(row, sheet::Layout::kId, "but the session has handed out no such candidate"));
     }
-    if (reply.outcomes(i) == v1::OUTCOME_CONFLICT) {
+    if (outcome == v1::OUTCOME_CONFLICT) {
       Note(absl::StrCat("Warning: ", file.source, ":", row.line,
-                        ": someone has just told another result, which stays."));
+                        ": someone has just told another result, which stays unless you tell "
+                        "with --amend."));
     }
-    ++(reply.outcomes(i) == v1::OUTCOME_ACCEPTED ? totals.accepted : totals.duplicate);
+    if (outcome == v1::OUTCOME_WITHDRAWN) {
+      totals.passed_over.withdrawn.insert(rows[i]->result.id());
+    } else {
+      ++(outcome == v1::OUTCOME_ACCEPTED ? totals.accepted : totals.passed_over.duplicate);
+    }
   }
   return absl::OkStatus();
 }
 
-absl::Status TellNew(const OpenedSession& opened, const sheet::Sheet& file,
-                     const sheet::Results& results, Totals& totals) {
+absl::StatusOr<Totals> TellNew(const OpenedSession& opened, const sheet::Sheet& file,
+                               const sheet::SessionRows& known) {
+  const absl::StatusOr<sheet::Results> results = sheet::ReadResults(file, known);
+  RETURN_IF_ERROR(NothingTold(results.status()));
+  Totals totals{.passed_over = results->passed_over};
   std::vector<const sheet::FilledRow*> rows;
-  rows.reserve(results.by_id.size());
-  for (const auto& [id, filled] : results.by_id) rows.push_back(&filled);
+  rows.reserve(results->by_id.size());
+  for (const auto& [id, filled] : results->by_id) rows.push_back(&filled);
   // Without a check an id may be mistyped. If the session knows the highest, it knows them all.
   if (!rows.empty() && !rows.back()->row->Has(sheet::Layout::kCheck)) {
     RETURN_IF_ERROR(TellRows(opened, file, {rows.back()}, totals));
     rows.pop_back();
   }
-  return TellRows(opened, file, rows, totals);
+  RETURN_IF_ERROR(TellRows(opened, file, rows, totals));
+  if (results->unchecked > 0) {
+    Note(absl::StrCat("Warning: the parameters of ", Counted(results->unchecked, "row"),
+                      " could not be checked without column ", sheet::kCheckHeading, "."));
+  }
+  ASSIGN_OR_RETURN(const v1::Session now,
+                   opened.client.GetSession(RequestFor<v1::GetSessionRequest>(opened.session)));
+  if (now.state() != v1::STATE_RUNNING) Note("The session is " + DescribeState(now) + ".");
+  return totals;
 }
 
-absl::Status PrintTally(const Arguments& arguments, const v1::Session& session, Totals totals,
-                        int64_t open) {
+void NoteCorrections(const sheet::Sheet& file, const sheet::Corrections& corrections) {
+  const std::vector<std::string>& changes = corrections.changes;
+  for (size_t i = 0; i < std::min(changes.size(), kChangesShown); ++i) Note(changes[i]);
+  if (changes.size() > kChangesShown) {
+    Note(absl::StrCat("and ", changes.size() - kChangesShown, " more"));
+  }
+  if (!corrections.roundings.empty()) {
+    Note(absl::StrCat("Rounding is no change, in ",
+                      Counted(std::ssize(corrections.roundings), "cell"), ". The first is ",
+                      corrections.roundings.front(),
+                      ". To change such a value, write more decimals, as in 85.0000, or in a "
+                      "workbook '85.0000."));
+  }
+  if (const std::string unmatched = file.DescribeUnmatched(); !unmatched.empty()) {
+    Note(absl::StrCat("Warning: the numbers under ", unmatched,
+                      " match nothing in the spec, and were not read."));
+  }
+}
+
+absl::StatusOr<Totals> TellAmended(const OpenedSession& opened, const sheet::Sheet& file,
+                                   const sheet::SessionRows& known) {
+  const absl::StatusOr<sheet::Corrections> corrections = sheet::ReadCorrections(file, known);
+  RETURN_IF_ERROR(NothingTold(corrections.status()));
+  v1::ChangeHistoryRequest request = NewChange(opened);
+  *request.mutable_amend() = {corrections->rows.begin(), corrections->rows.end()};
+  const absl::StatusOr<v1::ChangeHistoryResponse> reply =
+      opened.client.ChangeHistory(std::move(request));
+  if (absl::IsInvalidArgument(reply.status())) {
+    return NothingTold(
+        sheet::LocateRefusal(reply.status(), "amend", file.source, corrections->lines));
+  }
+  RETURN_IF_ERROR(reply.status());
+  NoteCorrections(file, *corrections);
+  NoteConsequences(opened, *reply);
+  Totals totals{reply->told(), corrections->passed_over,
+                std::vector<int64_t>(reply->ids().begin(), reply->ids().end())};
+  totals.passed_over.duplicate += std::ssize(corrections->rows) - reply->told() - reply->ids_size();
+  return totals;
+}
+
+absl::Status PrintTally(const Arguments& arguments, const v1::Session& session,
+                        const Totals& totals) {
+  const auto& [duplicate, open, withdrawn] = totals.passed_over;
   if (arguments.json) {
     JsonObject object;
     object.Add("session", JsonString(session.name()))
         .AddInteger("accepted", totals.accepted)
-        .AddInteger("duplicate", totals.duplicate)
+        .AddInteger("duplicate", duplicate)
         .AddInteger("open", open);
+    if (totals.amended) object.AddInteger("amended", std::ssize(*totals.amended));
+    if (!withdrawn.empty()) object.AddInteger("withdrawn", std::ssize(withdrawn));
     return Print(object.Finish() + "\n");
   }
   std::string text = "Told " + Counted(totals.accepted, "result");
-  if (totals.duplicate > 0) absl::StrAppend(&text, "; ", totals.duplicate, " told before");
+  if (totals.amended) {
+    absl::StrAppend(&text, "; amended ", Counted(std::ssize(*totals.amended), "row"));
+    if (!totals.amended->empty()) absl::StrAppend(&text, " (", DescribeIds(*totals.amended), ")");
+  }
+  if (duplicate > 0) absl::StrAppend(&text, "; ", duplicate, " told before");
+  if (!withdrawn.empty()) {
+    absl::StrAppend(&text, "; passed over ", Counted(std::ssize(withdrawn), "withdrawn row"), " (",
+                    DescribeIds({withdrawn.begin(), withdrawn.end()}), ")");
+  }
   if (open > 0) absl::StrAppend(&text, "; ", Counted(open, "row"), " left empty");
   return Print(text + ".\n");
 }
@@ -99,23 +157,12 @@ absl::Status TellSheet(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const OpenedSession opened, OpenSession(arguments));
   const absl::StatusOr<sheet::Sheet> file =
       ReadSheetFile(arguments.sheet_file, opened.session.spec());
-  if (!file.ok()) return NothingTold(file.status());
-  absl::StatusOr<sheet::Results> results = sheet::ReadResults(*file, opened.session);
-  if (!results.ok()) return NothingTold(results.status());
-  ASSIGN_OR_RETURN(const std::vector<v1::Evaluation> known, FetchKnown(opened, *results));
-  const absl::StatusOr<int64_t> dropped = sheet::DropKnown(*file, known, *results);
-  if (!dropped.ok()) return NothingTold(dropped.status());
-
-  Totals totals{.duplicate = *dropped};
-  RETURN_IF_ERROR(TellNew(opened, *file, *results, totals));
-  if (results->unchecked > 0) {
-    Note(absl::StrCat("Warning: the parameters of ", Counted(results->unchecked, "row"),
-                      " could not be checked without column ", sheet::kCheckHeading, "."));
-  }
-  ASSIGN_OR_RETURN(const v1::Session now,
-                   opened.client.GetSession(RequestFor<v1::GetSessionRequest>(opened.session)));
-  if (now.state() != v1::STATE_RUNNING) Note("The session is " + DescribeState(now) + ".");
-  return PrintTally(arguments, now, totals, results->open);
+  RETURN_IF_ERROR(NothingTold(file.status()));
+  const absl::StatusOr<sheet::SessionRows> known = FetchRowsOf(*file, opened);
+  RETURN_IF_ERROR(NothingTold(known.status()));
+  ASSIGN_OR_RETURN(const Totals totals,
+                   (arguments.amend ? TellAmended : TellNew)(opened, *file, *known));
+  return PrintTally(arguments, opened.session, totals);
 }
 
 }  // namespace genepool::cli

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -12,7 +13,7 @@
 
 namespace genepool::cli {
 
-enum class ExportFormat : uint8_t { kCsv, kJsonLines };
+enum class ExportFormat : uint8_t { kCsv, kJsonLines, kWorkbook };
 
 // What the command line asks for.
 struct Arguments {
@@ -29,16 +30,19 @@ struct Arguments {
   std::string spec_file;
   std::optional<uint64_t> seed;
   bool fresh = false;
+  std::string start_from;
   int parallelism = 0;  // 0: not given. Also for `resume`.
 
-  // For `tell`, or the start points of `run`, `create` and `compare`.
+  // For `tell` and `add`, or the start points of `run`, `create` and `compare`.
   std::string sheet_file;
+  bool amend = false;
+  std::set<int64_t> ids;  // For `withdraw` and `retry`.
   // For `ask`.
   int count = 0;  // 0: all that are ready.
   int round = 0;
   std::optional<absl::Duration> lease;
   absl::Duration wait;
-  std::string again;  // A lease's id.
+  std::optional<std::string> again;  // A lease's id, or empty for every lease.
 
   // For `compare`.
   std::vector<std::string> compared_files;
@@ -57,9 +61,10 @@ struct Arguments {
   ExportFormat format = ExportFormat::kCsv;
   bool front = false;
   bool metadata = false;
+  bool amendments = false;
 
   std::string listen = "127.0.0.1:0";
-  std::string output;
+  std::string output;  // The file of `report`, `ask` or `export`.
 
   absl::Duration health_timeout = absl::Seconds(3);
 };

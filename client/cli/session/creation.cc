@@ -22,23 +22,17 @@ absl::Status BindToSpec(const Client& client, v1::CreateSessionRequest request, 
   return program.Bind(checked.spec());
 }
 
-void NoteStart(const sheet::StartPoints& start) {
-  std::string text =
-      absl::StrCat("Read ", Counted(std::ssize(start.points), "start point"), " from ",
-                   start.source, ", ", start.with_results, " with results");
-  if (start.failed > 0) absl::StrAppend(&text, "; left out ", Counted(start.failed, "failed row"));
-  if (start.stopped > 0)
-    absl::StrAppend(&text, "; left out ", Counted(start.stopped, "stopped row"));
-  Note(text + ".");
-  if (start.absent.empty()) return;
-  Note(absl::StrCat("Warning: it has no column for ", absl::StrJoin(start.absent, ", "),
-                    ". What is missing is drawn at random."));
-}
-
-absl::Status WithAdvice(const absl::Status& status) {
+absl::Status WithAdvice(const absl::Status& status, const Client& client,
+                        const v1::CreateSessionRequest& request) {
   if (!absl::IsAlreadyExists(status)) return status;
+  v1::CreateSessionRequest lookup = request;
+  lookup.set_validate_only(true);
+  const absl::StatusOr<v1::Session> checked = client.CreateSession(std::move(lookup));
   return absl::AlreadyExistsError(absl::StrCat(
-      status.message(), "\nUse --fresh to start over (the old session is kept), or --name NAME."));
+      status.message(), "\nUse --fresh --start-from ",
+      checked.ok() ? ShellQuoted(checked->name()) : "NAME",
+      " to go on from its results, --fresh alone to start over (the old session is kept either "
+      "way), or --name NAME."));
 }
 
 void NoteCreation(const v1::Session& session) {
@@ -47,9 +41,30 @@ void NoteCreation(const v1::Session& session) {
   }
   Note(absl::StrCat("Created session ", session.name(), ": ", session.algorithm(), ", seed ",
                     session.seed(), "."));
+  if (const std::string& source = session.spec().start_from(); !source.empty()) {
+    Note(absl::StrCat("It starts from ", source, ", with ",
+                      Counted(session.known(), "known result"), "."));
+  }
+  for (const std::string& warning : session.warnings()) Note("Warning: " + warning);
 }
 
 }  // namespace
+
+void NotePointsRead(const sheet::StartPoints& start, absl::string_view noun) {
+  std::string text = absl::StrCat("Read ", Counted(std::ssize(start.points), noun), " from ",
+                                  start.source, ", ", start.with_results, " with results");
+  if (start.failed > 0) absl::StrAppend(&text, "; left out ", Counted(start.failed, "failed row"));
+  if (start.stopped > 0)
+    absl::StrAppend(&text, "; left out ", Counted(start.stopped, "stopped row"));
+  Note(text + ".");
+  if (!start.unmatched.empty()) {
+    Note(absl::StrCat("Warning: the numbers under ", start.unmatched,
+                      " match nothing in the spec, and were not read."));
+  }
+  if (start.absent.empty()) return;
+  Note(absl::StrCat("Warning: it has no column for ", absl::StrJoin(start.absent, ", "),
+                    ". What is missing is drawn at random."));
+}
 
 // The server reads the spec, without which the sheet's columns mean nothing.
 absl::Status AddStartFile(const Client& client, const std::string& path,
@@ -59,9 +74,10 @@ absl::Status AddStartFile(const Client& client, const std::string& path,
   ASSIGN_OR_RETURN(const sheet::Sheet file, ReadSheetFile(path, checked.spec()));
   ASSIGN_OR_RETURN(const sheet::StartPoints start, sheet::ReadStartPoints(file));
   *request.mutable_start() = {start.points.begin(), start.points.end()};
-  RETURN_IF_ERROR(start.Locate(client.CreateSession(request).status()));
+  RETURN_IF_ERROR(sheet::LocateRefusal(client.CreateSession(request).status(), "start",
+                                       start.source, start.lines));
   request.set_validate_only(false);
-  NoteStart(start);
+  NotePointsRead(start, "start point");
   return absl::OkStatus();
 }
 
@@ -73,6 +89,7 @@ absl::StatusOr<v1::CreateSessionRequest> CreationRequest(const Arguments& argume
   if (arguments.seed) request.set_seed(*arguments.seed);
   if (arguments.parallelism > 0) request.set_parallelism(arguments.parallelism);
   request.set_fresh(arguments.fresh);
+  request.set_start_from(arguments.start_from);
   request.set_request_id(NewRequestId());
   return request;
 }
@@ -88,9 +105,12 @@ absl::StatusOr<OpenedSession> CreateOrFindSession(const Arguments& arguments, Pr
     RETURN_IF_ERROR(BindToSpec(client, request, *program));
   }
   absl::StatusOr<v1::Session> session = client.CreateSession(request);
-  RETURN_IF_ERROR(WithAdvice(session.status()));
+  RETURN_IF_ERROR(WithAdvice(session.status(), client, request));
   const bool created = session->create_request_id() == request.request_id();
   if (created) NoteCreation(*session);
+  if (!created && !arguments.start_from.empty()) {
+    Note("The session exists, so nothing is copied. --start-from needs --fresh or another --name.");
+  }
   return OpenedSession{std::move(client), *std::move(session), created};
 }
 

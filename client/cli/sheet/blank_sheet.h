@@ -3,14 +3,15 @@
 // Candidates with empty places for their results. `session` is in the full view.
 
 #include <string>
-#include <vector>
 
+#include "client/cli/workbook/writer.h"
+#include "format/table.h"
 #include "genepool/v1/session.pb.h"
 
 namespace genepool::sheet {
 
-std::string BlankCsv(const v1::Session& session, const std::vector<v1::Candidate>& candidates);
-std::string BlankJsonLines(const v1::Session& session,
-                           const std::vector<v1::Candidate>& candidates);
+workbook::Header BlankHeader(const v1::Spec& spec);
+TableRow BlankRow(const v1::Session& session, const v1::Candidate& candidate);
+std::string BlankJson(const v1::Session& session, const v1::Candidate& candidate);
 
 }  // namespace genepool::sheet

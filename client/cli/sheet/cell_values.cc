@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/strip.h"
 #include "base/status_macros.h"
 #include "client/cli/sheet/cell_text.h"
 #include "client/cli/sheet/number_forms.h"
@@ -88,12 +90,45 @@ double RoundingLimit(const v1::Variable& variable, double value) {
   return limit;
 }
 
+bool CanTake(const v1::Variable& variable, double value) {
+  if (variable.has_real()) return value >= variable.real().min() && value <= variable.real().max();
+  if (variable.has_ordinal()) return std::ranges::count(variable.ordinal().values(), value) > 0;
+  return variable.has_integer() && value == std::floor(value) &&
+         value >= static_cast<double>(variable.integer().min()) &&
+         value <= static_cast<double>(variable.integer().max());
+}
+
+bool BreaksConstraint(const v1::Result& result, const v1::Spec& spec) {
+  return std::ranges::any_of(spec.constraints(), [&](const v1::Constraint& limits) {
+    const double value = result.constraints().at(limits.name());
+    const bool capped = limits.has_max() || !limits.has_min();
+    return (limits.has_min() && value < limits.min() - limits.tolerance()) ||
+           (capped && value > limits.max() + limits.tolerance());
+  });
+}
+
+// What is wrong with a cell that should hold a number.
+std::string DescribeNonNumber(absl::string_view cell) {
+  if (absl::StartsWith(cell, "#")) return "an error of the spreadsheet and not a number";
+  const NumberForms share = ReadNumberForms(absl::StripSuffix(cell, "%"));
+  if (const auto number = share.with_point ? share.with_point : share.with_comma) {
+    return absl::StrCat("a percentage, which could mean ", number->value, " or ",
+                        number->value / 100,
+                        "; give the cell a plain number and format, or put (%) after the heading");
+  }
+  if (cell.find_first_not_of("0123456789-/:T ") == absl::string_view::npos &&
+      std::ranges::count_if(cell, absl::ascii_ispunct) >= 2 && absl::ascii_isdigit(cell[0])) {
+    return "a date or time and not a number; format the cell as a number, and type it again";
+  }
+  return "which is not a plain number";
+}
+
 }  // namespace
 
 CellValues::CellValues(const Sheet& sheet) : sheet_(sheet), by_column_(sheet.layout.size()) {
   for (const Row& row : sheet.rows) {
     for (int column = 0; column < sheet.layout.size(); ++column) {
-      if (!sheet.layout.HoldsNumbers(column)) continue;
+      if (!sheet.layout.HoldsNumbers(column) || row.IsStoredAsNumber(column)) continue;
       const std::string& cell = row.cells[column];
       const NumberForms forms = ReadNumberForms(cell);
       if (forms.with_point.has_value() == forms.with_comma.has_value()) continue;
@@ -120,24 +155,34 @@ std::optional<bool> CellValues::IsDecimal(bool comma, int column) const {
   return std::nullopt;
 }
 
+std::optional<bool> CellValues::HasDecimalPoint(const Row& row, int column,
+                                                const NumberForms& forms) const {
+  if (row.IsStoredAsNumber(column)) return true;
+  const bool comma = absl::StrContains(row.cells[column], ',');
+  const std::optional<bool> decimal = IsDecimal(comma, column);
+  // A real that was run beyond its bounds is likelier than a mark that goes against the sheet's.
+  if (column < sheet_.layout.first_result() &&
+      !(decimal && sheet_.layout.variable(column).has_real())) {
+    const v1::Variable& variable = sheet_.layout.variable(column);
+    const bool with_point = CanTake(variable, forms.with_point->value);
+    if (with_point != CanTake(variable, forms.with_comma->value)) return with_point;
+  }
+  return decimal ? std::optional(*decimal != comma) : std::nullopt;
+}
+
 absl::StatusOr<double> CellValues::Number(const Row& row, int column) const {
   const absl::string_view cell = Trimmed(row.cells[column]);
   const NumberForms forms = ReadNumberForms(cell);
-  bool with_point = forms.with_point.has_value();
-  if (forms.ambiguous()) {
-    const bool comma = absl::StrContains(cell, ',');
-    const std::optional<bool> decimal = IsDecimal(comma, column);
-    if (!decimal) {
-      return sheet_.Fault(row, column,
-                          absl::StrCat("which is ambiguous: write ",
-                                       absl::StrReplaceAll(cell, {{",", ""}, {".", ""}}),
-                                       " for thousands, or ", cell, "0 for decimals"));
-    }
-    with_point = *decimal != comma;
+  const std::optional<bool> with_point =
+      forms.ambiguous() ? HasDecimalPoint(row, column, forms) : forms.with_point.has_value();
+  if (!with_point) {
+    return sheet_.Fault(row, column,
+                        absl::StrCat("which is ambiguous: write ",
+                                     absl::StrReplaceAll(cell, {{",", ""}, {".", ""}}),
+                                     " for thousands, or ", cell, "0 for decimals"));
   }
-  if (const auto& number = with_point ? forms.with_point : forms.with_comma) return number->value;
-  std::string problem = absl::StartsWith(cell, "#") ? "an error of the spreadsheet and not a number"
-                                                    : "which is not a plain number";
+  if (const auto& number = *with_point ? forms.with_point : forms.with_comma) return number->value;
+  std::string problem = DescribeNonNumber(cell);
   if (column >= sheet_.layout.first_metric()) {
     problem += "; a metric may stay empty";
   } else if (column >= sheet_.layout.first_result()) {
@@ -177,16 +222,25 @@ bool CellValues::Holds(const Row& row, int column, double packed) const {
   const std::string& cell = row.cells[column];
   if (variable.has_boolean()) return ReadBoolean(cell) == (packed != 0);
   if (variable.has_categorical()) {
-    return std::ranges::count(MatchingChoices(cell, variable.categorical()), packed) > 0;
+    const std::vector<int> matches = MatchingChoices(cell, variable.categorical());
+    if (packed == variable.categorical().choices_size()) return matches.empty();
+    return std::ranges::count(matches, packed) > 0;
+  }
+  if (absl::string_view share = Trimmed(cell); absl::ConsumeSuffix(&share, "%")) {
+    return ReadNumberForms(share).Means(100 * packed, 100 * RoundingLimit(variable, packed));
   }
   return ReadNumberForms(cell).Means(packed, RoundingLimit(variable, packed));
+}
+
+bool CellValues::SaysFailure(const Row& row) const {
+  return row.Has(Layout::kFailure) && ReadBoolean(row.cells[Layout::kFailure]) != false;
 }
 
 absl::StatusOr<std::optional<v1::Result>> CellValues::Result(const Row& row) const {
   const std::string& failure = row.cells[Layout::kFailure];
   const bool measured = row.HasAny(sheet_.layout.first_result(), sheet_.layout.first_metric());
   v1::Result result;
-  if (row.Has(Layout::kFailure) && ReadBoolean(failure) != false) {
+  if (SaysFailure(row)) {
     if (measured) {
       return sheet_.Fault(row, Layout::kFailure, "but the row has results too; clear one of them");
     }
@@ -203,12 +257,15 @@ absl::StatusOr<std::optional<v1::Result>> CellValues::Result(const Row& row) con
 
 absl::Status CellValues::ReadValues(const Row& row, v1::Result& result) const {
   const Layout& layout = sheet_.layout;
-  for (int column = layout.first_result(); column < layout.first_metric(); ++column) {
-    if (!row.Has(column)) {
-      return sheet_.Fault(row, column, "but the row has other results; give all of them or none");
-    }
+  const auto incomplete = [&](int column) {
+    return sheet_.Fault(row, column, "but the row has other results; give all of them or none");
+  };
+  const bool has_objectives = row.HasAny(layout.first_result(), layout.first_constraint());
+  for (int column = has_objectives ? layout.first_result() : layout.first_constraint();
+       column < layout.first_metric(); ++column) {
+    if (!row.Has(column)) return incomplete(column);
     ASSIGN_OR_RETURN(const double value, Number(row, column));
-    const bool objective = column - layout.first_result() < layout.spec().objectives_size();
+    const bool objective = column < layout.first_constraint();
     (objective ? *result.mutable_objectives()
                : *result.mutable_constraints())[layout.name(column)] = value;
     if (std::isnan(value)) result.set_failure(layout.name(column) + " is NaN");
@@ -216,6 +273,8 @@ absl::Status CellValues::ReadValues(const Row& row, v1::Result& result) const {
   if (result.has_failure()) {
     result.clear_objectives();
     result.clear_constraints();
+  } else if (!has_objectives && !BreaksConstraint(result, layout.spec())) {
+    return incomplete(layout.first_result());
   }
   return absl::OkStatus();
 }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "client/cli/sheet/number_forms.h"
 #include "client/cli/sheet/sheet.h"
 #include "genepool/v1/session.pb.h"
 
@@ -14,7 +15,8 @@ class CellValues {
  public:
   explicit CellValues(const Sheet& sheet);
 
-  // Where the decimal mark is in doubt, the sheet's other numbers must settle it.
+  // Where the decimal mark is in doubt, the sheet's other numbers or the values that the
+  // column's variable can take must settle it.
   absl::StatusOr<double> Number(const Row& row, int column) const;
 
   // Of a variable's column. Ranges are the server's to check.
@@ -23,8 +25,10 @@ class CellValues {
   // Whether a variable's cell still holds `packed`, for all that a spreadsheet does to it.
   bool Holds(const Row& row, int column, double packed) const;
 
+  bool SaysFailure(const Row& row) const;
+
   // The row's result, without an id; none if it is left empty but for metrics. That of an
-  // evaluation which was stopped has neither objectives nor a failure.
+  // evaluation which was stopped has neither values nor a failure.
   absl::StatusOr<std::optional<v1::Result>> Result(const Row& row) const;
 
  private:
@@ -43,6 +47,8 @@ class CellValues {
 
   // Whether the comma, or else the point, is decimal in a doubtful number; none if nothing tells.
   std::optional<bool> IsDecimal(bool comma, int column) const;
+  // Whether such a number is to be read with a decimal point.
+  std::optional<bool> HasDecimalPoint(const Row& row, int column, const NumberForms& forms) const;
 
   const Sheet& sheet_;
   std::vector<Marks> by_column_;

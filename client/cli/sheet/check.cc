@@ -36,13 +36,26 @@ void PackValue(const v1::Value& value, const v1::Variable& variable, Point& poin
 Point PackPoint(const google::protobuf::Map<std::string, v1::Value>& params, const v1::Spec& spec) {
   Point point;
   for (const v1::Variable& variable : spec.variables()) {
-    if (const auto found = params.find(variable.name()); found != params.end()) {
-      PackValue(found->second, variable, point);
-    } else {
-      point.insert(point.end(), std::max(1, variable.size()), NAN);
-    }
+    const size_t end = point.size() + std::max(1, variable.size());
+    const auto found = params.find(variable.name());
+    if (found != params.end()) PackValue(found->second, variable, point);
+    point.resize(end, NAN);
   }
   return point;
+}
+
+v1::Value UnpackElement(const v1::Variable& variable, double packed) {
+  v1::Value value;
+  if (std::isnan(packed)) return value;
+  const auto& choices = variable.categorical().choices();
+  if (variable.has_boolean()) {
+    value.set_boolean(packed != 0);
+  } else if (!variable.has_categorical()) {
+    value.set_real(packed);
+  } else if (packed >= 0 && packed < choices.size()) {
+    value.set_choice(choices[static_cast<int>(packed)]);
+  }
+  return value;
 }
 
 // A checksum, then the bits of each value in hexadecimal, without their trailing zeros.

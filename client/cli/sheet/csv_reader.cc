@@ -1,5 +1,4 @@
-#include <algorithm>
-#include <set>
+#include <optional>
 #include <utility>
 
 #include "absl/strings/match.h"
@@ -8,17 +7,16 @@
 #include "base/status_macros.h"
 #include "client/cli/sheet/cell_text.h"
 #include "client/cli/sheet/readers.h"
+#include "client/cli/sheet/table_reader.h"
 
 namespace genepool::sheet {
 namespace {
 
-constexpr int kLinesToFindHeader = 200;
 // The first of equally good ones wins, so that 1,5 under a single heading is one cell.
 constexpr absl::string_view kSeparators = ";\t|,";
 
 struct Record {
-  int line = 0;
-  std::vector<std::string> cells;
+  workbook::Line line;
   // A quote is left open, so that the rows after it would vanish into a cell.
   bool runaway = false;
 };
@@ -32,9 +30,10 @@ class Records {
   bool done() const { return rest_.empty(); }
 
   Record Next() {
-    Record record{.line = line_};
+    Record record{.line = {line_}};
+    std::vector<workbook::Cell>& cells = record.line.cells;
     do {
-      record.cells.push_back(TakeCell(record));
+      cells.push_back({static_cast<int>(cells.size()), TakeCell(record)});
     } while (absl::ConsumePrefix(&rest_, absl::string_view(&separator_, 1)));
     absl::ConsumePrefix(&rest_, "\n");
     ++line_;
@@ -77,14 +76,6 @@ struct Header {
   Records rest;
 };
 
-size_t CountHeadings(const Record& record, const Layout& layout) {
-  std::set<int> named;
-  for (const std::string& cell : record.cells) {
-    if (const std::optional<int> column = layout.Find(cell)) named.insert(*column);
-  }
-  return named.size();
-}
-
 // Excel's first line, "sep=;", or else the usual ones.
 absl::string_view PossibleSeparators(absl::string_view text) {
   absl::ConsumePrefix(&text, "\"");
@@ -100,7 +91,7 @@ std::optional<Header> FindHeader(absl::string_view text, const Layout& layout) {
     Records records(text, separator);
     for (int i = 0; i < kLinesToFindHeader && !records.done(); ++i) {
       Record record = records.Next();
-      const size_t count = CountHeadings(record, layout);
+      const size_t count = CountHeadings(record.line, layout);
       if (count <= most) continue;
       most = count;
       best = Header{std::move(record), records};
@@ -109,41 +100,17 @@ std::optional<Header> FindHeader(absl::string_view text, const Layout& layout) {
   return best;
 }
 
-using Columns = std::vector<std::optional<int>>;
-
-absl::StatusOr<Columns> ReadHeadings(const Record& header, Sheet& sheet) {
-  Columns columns;
-  for (const std::string& heading : header.cells) {
-    const std::optional<int> column = columns.emplace_back(sheet.layout.Find(heading));
-    if (!column) continue;
-    if (sheet.present[*column]) {
-      return sheet.Fault(header.line, absl::StrCat("column ", Shown(sheet.layout.name(*column)),
-                                                   " is there twice; rename or delete one"));
-    }
-    sheet.present[*column] = true;
+absl::Status CheckRecord(const Record& record, size_t columns, const Sheet& sheet) {
+  const int line = record.line.number;
+  if (record.runaway) return sheet.Fault(line, "a cell opens with a quote that is not closed");
+  for (size_t i = columns; i < record.line.cells.size(); ++i) {
+    const std::string& cell = record.line.cells[i].text;
+    if (Trimmed(cell).empty()) continue;
+    return sheet.Fault(
+        line, absl::StrCat("column ", i + 1, " is ", Shown(cell), ", but the header has ", columns,
+                           " columns; put quotes around a cell that holds ",
+                           Shown(std::string(1, sheet.separator))));
   }
-  return columns;
-}
-
-absl::Status CheckQuotes(const Record& record, const Sheet& sheet) {
-  if (!record.runaway) return absl::OkStatus();
-  return sheet.Fault(record.line, "a cell opens with a quote that is not closed");
-}
-
-absl::Status AddRecord(Record record, const Columns& columns, Sheet& sheet) {
-  RETURN_IF_ERROR(CheckQuotes(record, sheet));
-  Row row{record.line, std::vector<std::string>(sheet.layout.size())};
-  for (size_t i = 0; i < record.cells.size(); ++i) {
-    if (i < columns.size()) {
-      if (columns[i]) row.cells[*columns[i]] = std::move(record.cells[i]);
-    } else if (!Trimmed(record.cells[i]).empty()) {
-      return sheet.Fault(record.line, absl::StrCat("column ", i + 1, " is ", Shown(record.cells[i]),
-                                                   ", but the header has ", columns.size(),
-                                                   " columns; put quotes around a cell that holds ",
-                                                   Shown(std::string(1, sheet.separator))));
-    }
-  }
-  if (row.HasAny(0, sheet.layout.size())) sheet.rows.push_back(std::move(row));
   return absl::OkStatus();
 }
 
@@ -151,18 +118,15 @@ absl::Status AddRecord(Record record, const Columns& columns, Sheet& sheet) {
 
 absl::Status ReadCsv(absl::string_view text, Sheet& sheet) {
   std::optional<Header> header = FindHeader(text, sheet.layout);
-  if (!header) {
-    return sheet.Fault(absl::StrCat("found no header: no line names a column such as ",
-                                    Shown(sheet.layout.name(Layout::kFirstElement))));
-  }
+  if (!header) return NoHeader(sheet);
   sheet.separator = header->rest.separator();
-  RETURN_IF_ERROR(CheckQuotes(header->record, sheet));
-  ASSIGN_OR_RETURN(const Columns columns, ReadHeadings(header->record, sheet));
+  const size_t columns = header->record.line.cells.size();
+  RETURN_IF_ERROR(CheckRecord(header->record, columns, sheet));
+  ASSIGN_OR_RETURN(TableReader reader, TableReader::Start(header->record.line, sheet));
   while (!header->rest.done()) {
     Record record = header->rest.Next();
-    // Sheets that were appended to one file repeat their header.
-    if (std::ranges::equal(record.cells, header->record.cells, {}, Folded, Folded)) continue;
-    RETURN_IF_ERROR(AddRecord(std::move(record), columns, sheet));
+    RETURN_IF_ERROR(CheckRecord(record, columns, sheet));
+    RETURN_IF_ERROR(reader.Add(std::move(record.line)));
   }
   return absl::OkStatus();
 }

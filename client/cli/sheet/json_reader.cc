@@ -24,8 +24,9 @@ using Json = nlohmann::json;
 constexpr int kDeepestLine = 2 * kDeepestJson;
 
 // Keys of exports and blank sheets that a spec may have as names too.
-constexpr std::array<std::string_view, 8> kOwnKeys = {
-    "curve", "cutoffs", "stopped_at", "repeats", "estimate", "end_time", "seconds", "worker"};
+constexpr std::array<std::string_view, 11> kOwnKeys = {
+    "curve",   "cutoffs", "stopped_at", "repeats",  "estimate", "end_time",
+    "seconds", "worker",  "amended",    "retry_of", "left_out"};
 
 // Python writes NaN and Infinity bare, which JSON does not allow.
 std::string WithNonFiniteQuoted(absl::string_view line) {
@@ -58,7 +59,10 @@ std::string JsonChoiceCell(const Json& value, const v1::Categorical& variable) {
 absl::Status SetCell(absl::string_view name, const Json& value, Sheet& sheet, Row& row) {
   const Layout& layout = sheet.layout;
   const std::optional<int> column = layout.Find(name);
-  if (!column) return absl::OkStatus();
+  if (!column) {
+    if (!value.is_null() && !value.is_array()) sheet.NoteOther(std::string(name), value.dump());
+    return absl::OkStatus();
+  }
   sheet.present[*column] = true;
   std::string cell;
   if (*column >= Layout::kFirstElement && *column < layout.first_result() &&
@@ -86,7 +90,7 @@ absl::Status SetMember(const std::string& name, const Json& value, Sheet& sheet,
 
 bool IsOwnKey(const std::string& key, const Json& object, const Layout& layout) {
   if (std::ranges::find(kOwnKeys, key) == kOwnKeys.end()) return false;
-  const bool printed_by_us = object.contains("feasible") ||
+  const bool printed_by_us = object.contains("feasible") || object.contains(kCheckHeading) ||
                              (layout.spec().has_early_stopping() && object.contains("params"));
   return printed_by_us || !(layout.Find(key) || layout.Find(key + "[0]"));
 }

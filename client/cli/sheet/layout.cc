@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "client/cli/sheet/cell_text.h"
 
@@ -37,6 +39,19 @@ std::optional<int> Layout::Find(absl::string_view heading) const {
     if (Trimmed(names_[match->second]) == Trimmed(heading)) return match->second;
   }
   return std::nullopt;
+}
+
+std::optional<int> Layout::FindWithUnit(absl::string_view heading) const {
+  heading = Trimmed(heading);
+  const bool square = absl::EndsWith(heading, "]");
+  if (!square && !absl::EndsWith(heading, ")")) return std::nullopt;
+  const size_t start = square ? heading.rfind('[') : heading.find('(');
+  if (start == absl::string_view::npos) return std::nullopt;
+  const absl::string_view unit = heading.substr(start + 1, heading.size() - start - 2);
+  // x[2] is an element.
+  if (square && std::ranges::all_of(unit, absl::ascii_isdigit)) return std::nullopt;
+  const std::optional<int> column = Find(heading.substr(0, start));
+  return column >= kFirstElement ? column : std::nullopt;
 }
 
 }  // namespace genepool::sheet

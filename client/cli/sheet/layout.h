@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "absl/strings/string_view.h"
-#include "format/csv.h"
+#include "format/table.h"
 #include "genepool/v1/spec.pb.h"
 
 namespace genepool::sheet {
@@ -31,6 +31,7 @@ class Layout {
   const v1::Spec& spec() const { return *spec_; }
   int size() const { return static_cast<int>(names_.size()); }
   int first_result() const { return kFirstElement + static_cast<int>(variables_.size()); }
+  int first_constraint() const { return first_result() + spec_->objectives_size(); }
   int first_metric() const { return size() - spec_->metrics_size(); }
   const std::string& name(int column) const { return names_[column]; }
   const v1::Variable& variable(int column) const { return *variables_[column - kFirstElement]; }
@@ -38,6 +39,8 @@ class Layout {
   bool HoldsNumbers(int column) const;
   // The column that a heading names, in whatever case and spacing.
   std::optional<int> Find(absl::string_view heading) const;
+  // The same for a name of the spec with a unit in brackets, such as "Yield (%)".
+  std::optional<int> FindWithUnit(absl::string_view heading) const;
 
  private:
   const v1::Spec* spec_;

@@ -2,13 +2,21 @@
 
 #include <cstdint>
 #include <map>
-#include <vector>
+#include <set>
 
 #include "absl/status/statusor.h"
+#include "client/cli/sheet/comparison.h"
 #include "client/cli/sheet/sheet.h"
 #include "genepool/v1/session.pb.h"
 
 namespace genepool::sheet {
+
+// The rows of a sheet that bring nothing new.
+struct PassedOver {
+  int64_t duplicate = 0;
+  int64_t open = 0;             // Left empty.
+  std::set<int64_t> withdrawn;  // Those with results.
+};
 
 struct FilledRow {
   const Row* row = nullptr;
@@ -17,16 +25,12 @@ struct FilledRow {
 
 struct Results {
   std::map<int64_t, FilledRow> by_id;
-  int64_t open = 0;       // Rows left empty.
+  PassedOver passed_over;
   int64_t unchecked = 0;  // Rows whose parameters had nothing to be compared with.
 };
 
-// The results of a sheet that `genepool ask` printed for the session.
-absl::StatusOr<Results> ReadResults(const Sheet& sheet, const v1::Session& session);
-
-// Takes out the results that `history` has, and returns their number. It is an error if the two
-// disagree, or if the sheet could be another session's export.
-absl::StatusOr<int64_t> DropKnown(const Sheet& sheet, const std::vector<v1::Evaluation>& history,
-                                  Results& results);
+// The new results of a sheet that `genepool ask` printed. It is an error if the sheet and the
+// session disagree, or if the sheet could be another session's export.
+absl::StatusOr<Results> ReadResults(const Sheet& sheet, const SessionRows& rows);
 
 }  // namespace genepool::sheet

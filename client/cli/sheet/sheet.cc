@@ -1,21 +1,26 @@
 #include "client/cli/sheet/sheet.h"
 
+#include <algorithm>
 #include <string_view>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
 #include "base/status_macros.h"
 #include "client/cli/sheet/cell_text.h"
+#include "client/cli/sheet/number_forms.h"
 #include "client/cli/sheet/readers.h"
 #include "format/text_decoding.h"
+#include "format/utf8.h"
 
 namespace genepool::sheet {
 namespace {
 
 constexpr size_t kFaultsShown = 10;
+constexpr size_t kLongestHeading = 128;
 
 // Bytes 0x80 to 0x9F. All others are their own code point.
 constexpr std::u16string_view kWindows1252 =
@@ -41,11 +46,6 @@ absl::StatusOr<std::string> DecodeSheet(absl::string_view bytes, absl::string_vi
   return DecodeText(Windows1252AsUtf16(bytes), source);
 }
 
-// A ZIP archive (.xlsx, .ods, .numbers) or a compound file (.xls).
-bool IsWorkbook(absl::string_view bytes) {
-  return absl::StartsWith(bytes, "PK\x03\x04") || absl::StartsWith(bytes, "\xD0\xCF\x11\xE0");
-}
-
 bool StartsWithJsonObject(absl::string_view text) {
   text = absl::StripLeadingAsciiWhitespace(text);
   return absl::ConsumePrefix(&text, "{") &&
@@ -61,6 +61,34 @@ bool Row::HasAny(int first, int end) const {
     if (Has(column)) return true;
   }
   return false;
+}
+
+bool Row::HasOutcome(const Layout& layout) const {
+  return Has(Layout::kFailure) || !curve.empty() || HasAny(layout.first_result(), layout.size());
+}
+
+void Sheet::NoteOther(const std::string& heading, absl::string_view cell) {
+  is_export |= absl::EqualsIgnoreCase(heading, "feasible");
+  if (heading.starts_with('[') || absl::EqualsIgnoreCase(heading, "feasible") ||
+      absl::EqualsIgnoreCase(heading, "generation") || Trimmed(cell).empty()) {
+    return;
+  }
+  const NumberForms forms = ReadNumberForms(absl::StripSuffix(Trimmed(cell), "%"));
+  others[std::string(Utf8Prefix(heading, kLongestHeading))] +=
+      forms.with_point || forms.with_comma ? 1 : -1;
+}
+
+std::string Sheet::DescribeUnmatched() const {
+  if (std::find(present.begin() + Layout::kFirstElement, present.end(), false) == present.end()) {
+    return "";
+  }
+  std::vector<std::string> headings;
+  for (const auto& [heading, lead] : others) {
+    if (lead >= 0 && !heading.empty() && headings.size() < kFaultsShown) {
+      headings.push_back(Shown(heading));
+    }
+  }
+  return absl::StrJoin(headings, ", ");
 }
 
 absl::Status Sheet::Fault(absl::string_view problem) const {
@@ -90,12 +118,34 @@ absl::Status Sheet::ForEachRow(const std::function<absl::Status(const Row&)>& vi
   return absl::InvalidArgumentError(absl::StrJoin(faults, "\n"));
 }
 
+absl::Status LocateRefusal(const absl::Status& refusal, absl::string_view field,
+                           absl::string_view source, const std::vector<int>& lines) {
+  if (!absl::IsInvalidArgument(refusal)) return refusal;
+  absl::string_view rest = refusal.message();
+  size_t index = 0;
+  if (!absl::ConsumePrefix(&rest, absl::StrCat(field, "[")) ||
+      !absl::SimpleAtoi(rest.substr(0, rest.find(']')), &index) || index >= lines.size()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("with the rows of ", source, ": ", refusal.message()));
+  }
+  rest.remove_prefix(rest.find(']') + 1);
+  bool names_column = false;
+  for (const char* path : {".params.", ".objectives.", ".constraints.", ".metrics.", "."}) {
+    names_column = names_column || absl::ConsumePrefix(&rest, path);
+  }
+  return absl::InvalidArgumentError(
+      absl::StrCat(source, ":", lines[index], ": ", names_column ? "column " : "the point", rest));
+}
+
 absl::StatusOr<Sheet> ReadSheet(absl::string_view bytes, absl::string_view source,
                                 const v1::Spec& spec) {
   Sheet sheet{.layout = Layout(spec), .source = std::string(source)};
   sheet.present.resize(sheet.layout.size());
-  if (IsWorkbook(bytes)) {
-    return sheet.Fault("this is a workbook such as .xlsx or .ods, not text; save it as CSV");
+  if (workbook::IsArchive(bytes)) {
+    const absl::StatusOr<workbook::Parts> parts = workbook::OpenArchive(bytes);
+    RETURN_IF_ERROR(parts.ok() ? ReadWorkbook(*parts, sheet)
+                               : sheet.Fault(parts.status().message()));
+    return sheet;
   }
   ASSIGN_OR_RETURN(const std::string decoded, DecodeSheet(bytes, source));
   const absl::string_view text = absl::StripSuffix(decoded, "\x1A");  // The end of file of DOS.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -13,12 +14,18 @@ namespace genepool::sheet {
 
 struct Row {
   int line = 0;
-  std::vector<std::string> cells;  // One for each column of the layout.
-  std::vector<double> curve;       // Only a line of JSON can have one.
+  std::vector<std::string> cells;      // One for each column of the layout.
+  std::vector<double> curve;           // Only a line of JSON can have one.
+  std::vector<bool> stored_as_number;  // By a workbook, so that a point is decimal. May be empty.
 
   bool Has(int column) const;
   // Whether it has something in a column from `first` up to, but without, `end`.
   bool HasAny(int first, int end) const;
+  // Whether it has any result, metric, failure or curve.
+  bool HasOutcome(const Layout& layout) const;
+  bool IsStoredAsNumber(int column) const {
+    return !stored_as_number.empty() && stored_as_number[column];
+  }
 };
 
 // The cells of a file, as text. All errors are INVALID_ARGUMENT and start with the place.
@@ -29,6 +36,16 @@ struct Sheet {
   std::vector<bool> present;  // Whether the file has each column.
   std::vector<Row> rows;
 
+  // What else the file has: by heading, the filled columns that are neither the layout's nor an
+  // export's, each with how many more of its cells are numbers than not.
+  std::map<std::string, int64_t> others;
+  bool is_export = false;
+  bool further_worksheets = false;
+
+  void NoteOther(const std::string& heading, absl::string_view cell);
+  // If a name of the spec has no column, the headings of the others that hold numbers.
+  std::string DescribeUnmatched() const;
+
   absl::Status Fault(absl::string_view problem) const;
   absl::Status Fault(int line, absl::string_view problem) const;
   // As in: a.csv:4: column "cost" is "high", `problem`.
@@ -38,7 +55,12 @@ struct Sheet {
   absl::Status ForEachRow(const std::function<absl::Status(const Row&)>& visit) const;
 };
 
-// Reads CSV or JSON Lines, whichever `bytes` hold. `spec` outlives the sheet.
+// The server's error, with the file's line in place of "add[3]" if it is about an element of that
+// `field`. `lines` has the line of each element.
+absl::Status LocateRefusal(const absl::Status& refusal, absl::string_view field,
+                           absl::string_view source, const std::vector<int>& lines);
+
+// Reads CSV, JSON Lines or a workbook, whichever `bytes` hold. `spec` outlives the sheet.
 absl::StatusOr<Sheet> ReadSheet(absl::string_view bytes, absl::string_view source,
                                 const v1::Spec& spec);
 

@@ -3,12 +3,11 @@
 #include <algorithm>
 #include <utility>
 
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/strip.h"
 #include "base/status_macros.h"
 #include "client/cli/sheet/cell_text.h"
 #include "client/cli/sheet/cell_values.h"
+#include "format/outcome.h"
 
 namespace genepool::sheet {
 namespace {
@@ -40,7 +39,7 @@ absl::Status AddPoint(const Sheet& sheet, const CellValues& values, const Row& r
   const Layout& layout = sheet.layout;
   if (!row.HasAny(Layout::kFirstElement, layout.first_metric())) return absl::OkStatus();
   ASSIGN_OR_RETURN(const std::optional<v1::Result> result, values.Result(row));
-  if (result && result->objectives().empty()) {
+  if (result && !HasMeasuredValues(*result)) {
     ++(result->has_failure() ? start.failed : start.stopped);
     return absl::OkStatus();
   }
@@ -62,24 +61,10 @@ absl::Status AddPoint(const Sheet& sheet, const CellValues& values, const Row& r
 
 }  // namespace
 
-absl::Status StartPoints::Locate(const absl::Status& refusal) const {
-  if (!absl::IsInvalidArgument(refusal)) return refusal;
-  absl::string_view rest = refusal.message();
-  size_t index = 0;
-  if (!absl::ConsumePrefix(&rest, "start[") ||
-      !absl::SimpleAtoi(rest.substr(0, rest.find(']')), &index) || index >= lines.size()) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("with the start points of ", source, ": ", refusal.message()));
-  }
-  rest.remove_prefix(rest.find(']') + 1);
-  const char* subject = absl::ConsumePrefix(&rest, ".params.") ? "column " : "the point";
-  return absl::InvalidArgumentError(absl::StrCat(source, ":", lines[index], ": ", subject, rest));
-}
-
 absl::StatusOr<StartPoints> ReadStartPoints(const Sheet& sheet) {
   const Layout& layout = sheet.layout;
   const CellValues values(sheet);
-  StartPoints start{.source = sheet.source};
+  StartPoints start{.source = sheet.source, .unmatched = sheet.DescribeUnmatched()};
   RETURN_IF_ERROR(
       sheet.ForEachRow([&](const Row& row) { return AddPoint(sheet, values, row, start); }));
   if (start.points.empty()) {

@@ -17,9 +17,7 @@ struct StartPoints {
   int64_t failed = 0;               // Rows that are left out,
   int64_t stopped = 0;              // as are these.
   std::vector<std::string> absent;  // Variables that have no column.
-
-  // The server's error, with the file's line in place of "start[3]" if it is about a point.
-  absl::Status Locate(const absl::Status& refusal) const;
+  std::string unmatched;            // As Sheet::DescribeUnmatched.
 };
 
 // At least one point. The sheet may be from any session, or none.

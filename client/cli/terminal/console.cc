@@ -32,7 +32,8 @@ Screen& TheScreen() {
   return screen;
 }
 
-// Returns an error number, or 0.
+}  // namespace
+
 int WriteAll(int descriptor, absl::string_view text) {
   while (!text.empty()) {
     const ssize_t written = write(descriptor, text.data(), text.size());
@@ -47,8 +48,6 @@ int WriteAll(int descriptor, absl::string_view text) {
   }
   return 0;
 }
-
-}  // namespace
 
 absl::Status Print(absl::string_view text) {
   const int error = WriteAll(STDOUT_FILENO, text);

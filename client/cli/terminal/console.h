@@ -10,6 +10,9 @@
 
 namespace genepool::cli {
 
+// Returns an error number, or 0.
+int WriteAll(int descriptor, absl::string_view text);
+
 // Writes a result to standard output as it is. CANCELLED if the reader has gone.
 absl::Status Print(absl::string_view text);
 

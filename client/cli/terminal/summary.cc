@@ -70,7 +70,9 @@ Rows EvaluationRows(const v1::Evaluation& evaluation, const v1::Spec& spec) {
   }
   rows.push_back({spec.objectives_size() == 1 ? "Objective" : "Objectives"});
   for (const v1::Objective& objective : spec.objectives()) {
-    rows.push_back({"  " + objective.name(), BelievedTextWithCount(evaluation, objective.name()),
+    const bool measured = evaluation.objectives().contains(objective.name());
+    rows.push_back({"  " + objective.name(),
+                    measured ? BelievedTextWithCount(evaluation, objective.name()) : "-",
                     objective.goal() == v1::GOAL_MAXIMIZE ? "maximized" : "minimized"});
   }
   if (!spec.constraints().empty()) rows.push_back({"Constraints"});
@@ -193,7 +195,7 @@ std::string DescribeState(const v1::Session& session) {
 std::string DescribeBest(const v1::Session& session) {
   if (session.has_front()) return DescribeFront(session.front());
   const v1::Evaluation& best = session.best();
-  if (best.objectives().empty()) return "-";
+  if (best.objectives().empty()) return best.constraints().empty() ? "-" : "none feasible";
   return BelievedTextWithCount(best, best.objectives().begin()->first) +
          (best.feasible() ? "" : " (infeasible)");
 }
@@ -201,7 +203,9 @@ std::string DescribeBest(const v1::Session& session) {
 std::string FormatHeadline(const v1::Session& session) {
   return absl::StrCat("Session ", Printable(session.name()), ": ", DescribeState(session), ", ",
                       Counted(session.evaluations(), "evaluation"), ", ", session.failed(),
-                      " failed, seed ", session.seed(), "\n", FormatWarnings(session));
+                      " failed, ",
+                      session.known() > 0 ? absl::StrCat(session.known(), " known, ") : "", "seed ",
+                      session.seed(), "\n", FormatWarnings(session));
 }
 
 std::string FormatBest(const v1::Session& session) {
@@ -228,23 +232,29 @@ std::string FormatFront(const v1::Session& session, const std::vector<v1::Evalua
 
 std::string FormatStatus(const v1::Session& session) {
   const v1::Fleet& fleet = session.fleet();
-  std::string text = FormatTable(
-      {{"Session", session.name()},
-       {"State", DescribeState(session)},
-       {"Algorithm", session.algorithm()},
-       {"Parallelism", session.parallelism() > 0 ? absl::StrCat(session.parallelism()) : "-"},
-       {"Seed", absl::StrCat(session.seed())},
-       {"Stop", DescribeStopRules(session.stop())},
-       {"Evaluations", absl::StrCat(session.evaluations())},
-       {"Failed", absl::StrCat(session.failed())},
-       {"Candidates out", absl::StrCat(session.candidates_out())},
-       {"Workers", absl::StrCat(fleet.busy(), " busy, ", fleet.idle(), " idle")},
-       {"Idle share", absl::StrFormat("%.0f%%", 100 * fleet.idle_share())},
-       {"Expiries", absl::StrCat(fleet.expiries())},
-       {"Backups", absl::StrCat(fleet.backups())},
-       {"Generations", absl::StrCat(session.generations())},
-       {"Run time", DurationText(FromProto(session.run_time()))},
-       {"Best", DescribeBest(session)}});
+  Rows rows = {
+      {"Session", session.name()},
+      {"State", DescribeState(session)},
+      {"Algorithm", session.algorithm()},
+      {"Parallelism", session.parallelism() > 0 ? absl::StrCat(session.parallelism()) : "-"},
+      {"Seed", absl::StrCat(session.seed())},
+      {"Stop", DescribeStopRules(session.stop())},
+      {"Evaluations", absl::StrCat(session.evaluations())},
+      {"Failed", absl::StrCat(session.failed())},
+      {"Candidates out", absl::StrCat(session.candidates_out())},
+      {"Workers", absl::StrCat(fleet.busy(), " busy, ", fleet.idle(), " idle")},
+      {"Idle share", absl::StrFormat("%.0f%%", 100 * fleet.idle_share())},
+      {"Expiries", absl::StrCat(fleet.expiries())},
+      {"Backups", absl::StrCat(fleet.backups())},
+      {"Generations", absl::StrCat(session.generations())},
+      {"Run time", DurationText(FromProto(session.run_time()))},
+      {"Best", DescribeBest(session)}};
+  if (session.known() > 0) {
+    const auto failed =
+        std::ranges::find_if(rows, [](const auto& row) { return row[0] == "Failed"; });
+    rows.insert(failed + 1, Rows::value_type{"Known results", absl::StrCat(session.known())});
+  }
+  std::string text = FormatTable(rows);
   if (session.state() == v1::STATE_FAILED) {
     absl::StrAppend(&text, PrintableLines("Failure\n" + session.failure()), "\n");
   }

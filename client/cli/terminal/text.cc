@@ -29,6 +29,18 @@ std::string Counted(int64_t count, absl::string_view noun) {
   return absl::StrCat(count, " ", noun, count == 1 ? "" : "s");
 }
 
+std::string DescribeIds(const std::vector<int64_t>& ids) {
+  constexpr size_t kRangesShown = 20;
+  std::string text;
+  for (size_t first = 0, last = 0, ranges = 0; first < ids.size(); first = ++last) {
+    if (++ranges > kRangesShown) return text + ", ...";
+    while (last + 1 < ids.size() && ids[last + 1] == ids[last] + 1) ++last;
+    absl::StrAppend(&text, first > 0 ? ", " : "", ids[first],
+                    last > first ? absl::StrCat("-", ids[last]) : "");
+  }
+  return text;
+}
+
 std::string ShellQuoted(absl::string_view word) {
   const bool plain = !word.empty() && std::ranges::all_of(word, [](char c) {
     return absl::ascii_isalnum(c) || absl::StrContains("_-+.,:/@", c);

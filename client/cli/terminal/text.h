@@ -15,6 +15,9 @@ std::string Rounded(double value);
 // "1 evaluation", "2 evaluations".
 std::string Counted(int64_t count, absl::string_view noun);
 
+// "1-4, 7", and "..." after 20 such ranges.
+std::string DescribeIds(const std::vector<int64_t>& ids);
+
 // `word` as a shell would need it.
 std::string ShellQuoted(absl::string_view word);
 

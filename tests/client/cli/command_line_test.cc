@@ -40,6 +40,19 @@ TEST(CommandLine, ASessionMayBeNamedLikeACommand) {
   EXPECT_EQ(arguments.name, "list");
 }
 
+TEST(CommandLine, AgainNeedsNoLease) {
+  EXPECT_EQ(Parsed("ask s").again, std::nullopt);
+  EXPECT_EQ(Parsed("ask s --again").again, "");
+  EXPECT_EQ(Parsed("ask s --again -o a.csv").again, "");
+  EXPECT_EQ(Parsed("ask --again s").name, "s");
+  EXPECT_EQ(Parsed("ask s --again 12ab").again, "12ab");
+  EXPECT_EQ(Parsed("ask --again 12ab s").again, "12ab");
+}
+
+TEST(CommandLine, ReadsIdsAsNotesPrintThem) {
+  EXPECT_THAT(Parsed("withdraw s 1-3, 7,010 2").ids, ElementsAre(1, 2, 3, 7, 10));
+}
+
 TEST(CommandLine, KeepsTheLargestSeed) {
   EXPECT_EQ(Parsed("create s --seed 18446744073709551615").seed, UINT64_MAX);
 }
@@ -69,6 +82,12 @@ TEST(CommandLine, NamesWhatIsWrong) {
            {"status \xFF", "UTF-8"},
            {"export s --format xml", "csv or jsonl"},
            {"export s --format csv --json", "contradicts"},
+           {"export s -o a.ods", "must end in"},
+           {"export s -o a.xlsx --format csv", "contradicts"},
+           {"export s --amendments --front", "excludes"},
+           {"withdraw s", "ID"},
+           {"withdraw s 5-3", "ID is \"5-3\""},
+           {"retry s 1-99999999999", "100000 ids at most"},
            {"list --server a --data b", "--data"}}) {
     const absl::Status status = ParseLine(line).status();
     EXPECT_TRUE(absl::IsInvalidArgument(status)) << line;

@@ -43,6 +43,21 @@ TEST_F(ClientTest, PackedRowsAreInSpecOrder) {
       best.params().at("x").real() + static_cast<double>(best.params().at("n").integer()) * 10);
 }
 
+TEST_F(ClientTest, ListsWhatIsOutAndChangesTheHistory) {
+  const v1::Session session = Create();
+  ASSERT_EQ(SessionClient(client(), session).Ask({.count = 3})->candidates.size(), 3);
+  auto change = RequestFor<v1::ChangeHistoryRequest>(session);
+  change.add_withdraw(2);
+  EXPECT_THAT(client().ChangeHistory(change).value().ids(), ElementsAre(2));
+
+  const auto pending = client().ListPending(RequestFor<v1::ListPendingRequest>(session)).value();
+  ASSERT_EQ(pending.candidates_size(), 2);
+  EXPECT_EQ(pending.candidates(1).id(), 3);
+  const auto log = client().ListAmendments(RequestFor<v1::ListAmendmentsRequest>(session)).value();
+  ASSERT_EQ(log.amendments_size(), 1);
+  EXPECT_FALSE(log.amendments(0).request_id().empty());
+}
+
 TEST_F(ClientTest, AskWithAWaitMayComeBackEmpty) {
   const SessionClient session(client(), Create());
   ASSERT_EQ(session.Ask()->candidates.size(), 10);

@@ -51,6 +51,14 @@ class Client {
                                                     const CallOptions& options = {}) const;
   absl::Status ReleaseLease(const v1::ReleaseLeaseRequest& request,
                             const CallOptions& options = {}) const;
+  absl::StatusOr<v1::ListPendingResponse> ListPending(const v1::ListPendingRequest& request,
+                                                      const CallOptions& options = {}) const;
+
+  // Bytes of a failure message that are not UTF-8 are replaced.
+  absl::StatusOr<v1::ChangeHistoryResponse> ChangeHistory(v1::ChangeHistoryRequest request,
+                                                          const CallOptions& options = {}) const;
+  absl::StatusOr<v1::ListAmendmentsResponse> ListAmendments(
+      const v1::ListAmendmentsRequest& request, const CallOptions& options = {}) const;
 
   absl::StatusOr<v1::GetResultResponse> GetResult(const v1::GetResultRequest& request,
                                                   const CallOptions& options = {}) const;

@@ -1,0 +1,43 @@
+#pragma once
+
+// What CSV and workbooks have in common: a header somewhere near the top, and rows under it.
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/cli/sheet/sheet.h"
+#include "client/cli/workbook/reader.h"
+
+namespace genepool::sheet {
+
+inline constexpr int kLinesToFindHeader = 200;
+
+// How many of the layout's columns a line names. The header is the one that names the most.
+size_t CountHeadings(const workbook::Line& line, const Layout& layout);
+absl::Status NoHeader(const Sheet& sheet);
+
+// Adds the lines under a header to a sheet, which outlives it.
+class TableReader {
+ public:
+  static absl::StatusOr<TableReader> Start(const workbook::Line& header, Sheet& sheet);
+
+  absl::Status Add(workbook::Line line);
+
+ private:
+  struct Column {
+    std::string heading;
+    std::optional<int> meaning;  // In the layout.
+    bool in_percent = false;     // As its heading says.
+  };
+
+  explicit TableReader(Sheet& sheet) : sheet_(&sheet) {}
+  absl::Status Assign(const workbook::Line& header, bool with_units);
+
+  Sheet* sheet_;
+  std::vector<std::u32string> folded_header_;
+  std::vector<Column> columns_;
+};
+
+}  // namespace genepool::sheet
