@@ -89,7 +89,9 @@ def _suggest(trial: optuna.Trial, variables: Variables) -> dict[str, Any]:
 
 
 def _session(client: genepool.Client, seed: int, budget: int, **keys: object) -> genepool.Session:
-    return client.create({"stop": {"evaluations": budget}, "durability": "memory"} | keys, seed=seed)
+    return client.create(
+        {"stop": {"evaluations": budget}, "durability": "memory"} | keys, seed=seed
+    )
 
 
 def our_model(client: genepool.Client, seed: int) -> list[float]:

@@ -249,6 +249,7 @@ class SurrogateSearch : public Algorithm {
         --view.room;
       }
       view.landscape.Aim(random);
+      view.landscape.set_doubt(search_.Doubt(history_.count() + out_.rows()));
       const bool quick = view.room == 0 || out_.rows() > kMostBelieved;
       InnerOptions options{.taken = taken_, .quick = quick};
       // Local steps see to that place.
@@ -355,11 +356,20 @@ class SurrogateSearch : public Algorithm {
     return region_count_ > 0 || start_leads || static_cast<double>(history.count()) >= enough;
   }
 
+  double StageOfPlan(int64_t index) const {
+    return static_cast<double>(Spent(index) % options_.evaluations()) /
+           static_cast<double>(options_.evaluations());
+  }
+
+  // Under noise, expected improvement keeps measuring beside the best. That pays only late in the
+  // plan.
+  double Doubt(int64_t index) const {
+    return problem_.noisy ? std::clamp(4 - 4.5 * StageOfPlan(index), 1.0, 2.4) : 1;
+  }
+
   // Global steps come when local ones miss, but not in the last part of the plan.
   bool TakeLocalTurn(int64_t index) {
-    const double stage = static_cast<double>(Spent(index) % options_.evaluations()) /
-                         static_cast<double>(options_.evaluations());
-    if (polishing_ || stage >= 0.8) return true;
+    if (polishing_ || StageOfPlan(index) >= 0.8) return true;
     const bool settled = region_.radius() < kSettledRadius;
     global_credit_ += settled ? 0.4 : region_.misses() < 1 ? 0.1 : 0.3;
     if (!(global_credit_ >= 1)) return true;

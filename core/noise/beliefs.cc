@@ -158,8 +158,7 @@ Beliefs::Noise Beliefs::MeasureNoise() const {
       const double variance = squares / freedom;
       noise.pooled[i] += (variance - noise.pooled[i]) * weight / weights;
       noise.largest[i] = std::max(noise.largest[i], std::sqrt(variance));
-      const double luck =
-          i < criteria.objectives() ? criteria.Signed(i, Reported(row, i) - firsts_[row][i]) : 0;
+      const double luck = Worse(i, Reported(row, i)) * (Reported(row, i) - firsts_[row][i]);
       if (std::isfinite(luck)) noise.luck[i] += (luck - noise.luck[i]) * weight / weights;
     }
   }
@@ -175,6 +174,14 @@ double Beliefs::Deviation(int row, int measure, const Noise& noise) const {
   return std::sqrt((squares + borrowed * others) / (freedom + borrowed));
 }
 
+// 1 if more is worse from here, else -1.
+double Beliefs::Worse(int measure, double value) const {
+  const Criteria& criteria = problem_->criteria;
+  if (measure < criteria.objectives()) return criteria.Signed(measure, 1);
+  const Criteria::Limit& limit = criteria.limit(measure - criteria.objectives());
+  return limit.high - value < value - limit.low ? 1 : -1;
+}
+
 // How much worse than its mean a value is taken to be.
 double Beliefs::Margin(int row, int measure, double caution, const Noise& noise) const {
   const Tally& tally = tallies_[row];
@@ -183,7 +190,8 @@ double Beliefs::Margin(int row, int measure, double caution, const Noise& noise)
       static_cast<double>(tally.deciding() + (caution < 0 ? tally.unanswered : 0));
   double margin = caution * deviation / std::sqrt(std::max(deciding, 1.0));
   if (tally.deciding() == 0) {
-    if (caution > 0) margin = 2 * caution * noise.largest[measure];
+    if (caution > 0 && measure < problem_->criteria.objectives())
+      margin = 2 * caution * noise.largest[measure];
     margin += std::max(0.0, noise.luck[measure]);
   }
   if (!favourites_.empty() && measure < problem_->criteria.objectives()) {
@@ -209,8 +217,8 @@ Population Beliefs::Judged(double caution) const {
       const auto [low, high, scale] = criteria.limit(i - criteria.objectives());
       const double mean = Mean(row, i);
       const double margin =
-          std::min(Margin(row, i, caution > 0 ? 1.5 * caution : 0.5, noise), (high - low) / 4);
-      result[i] = mean + (high - mean < mean - low ? margin : -margin);
+          std::min(Margin(row, i, caution > 0 ? caution : 0.5, noise), (high - low) / 4);
+      result[i] = mean + Worse(i, mean) * margin;
     }
     judged.Judge(row, criteria, result);
     // Behind all others, but still an answer if there is no other.

@@ -93,6 +93,7 @@ class Beliefs {
   // Of the deciding measurements, or else the first.
   double Mean(int row, int measure) const;
   double Reported(int row, int measure) const;
+  double Worse(int measure, double value) const;
   double Margin(int row, int measure, double caution, const Noise& noise) const;
   Scatter ScatterOf(int row, int measure) const;
   double Deviation(int row, int measure, const Noise& noise) const;

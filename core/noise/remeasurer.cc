@@ -22,7 +22,8 @@ void ResolveRemeasure(v1::Spec& spec, const Checks& checks) {
     return;
   }
   v1::Remeasure& options = *spec.mutable_remeasure();
-  if (!options.has_share()) options.set_share(0.2);
+  const bool few = spec.stop().has_evaluations() && spec.stop().evaluations() < 50;
+  if (!options.has_share()) options.set_share(few ? 0.1 : 0.2);
   if (!options.has_by()) {
     options.set_by(std::clamp<int64_t>(spec.stop().evaluations(), 0,
                                        static_cast<int64_t>(limits::kScheduledEvaluations)));

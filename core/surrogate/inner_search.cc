@@ -206,7 +206,12 @@ class InnerSearch {
 
 }  // namespace
 
-uint64_t PointSet::Hash(ConstRow point) { return XXH3_64bits(point.data(), point.size_bytes()); }
+// Rounded, since a point comes back from its values with other last bits.
+uint64_t PointSet::Hash(ConstRow point) {
+  std::vector<double> rounded(point.begin(), point.end());
+  for (double& value : rounded) value = (value + 0x1p8) - 0x1p8;
+  return XXH3_64bits(rounded.data(), point.size_bytes());
+}
 
 bool SearchLandscape(const Landscape& landscape, const InnerOptions& options, Random& random,
                      Row point) {

@@ -13,8 +13,6 @@ constexpr int kMostConstraintModels = 24;
 // Further constraints share the memories of these.
 constexpr int kConstraintMemories = 64;
 constexpr int kMostPolishedColumns = 40;
-// Expected improvement is too greedy under noise, and keeps measuring beside the best.
-constexpr double kDoubtUnderNoise = 2.2;
 
 std::vector<double> ValuesOf(const Observations& seen, std::span<const int> rows, int output) {
   std::vector<double> values;
@@ -130,26 +128,43 @@ void Landscape::FitSuccess(const Rows& rows, bool learn, Row memory) {
   limits_.push_back({std::move(response), -HUGE_VAL, limit, /*noisy=*/true});
 }
 
+std::vector<bool> Landscape::FeasibleByModels(std::span<const int> rows) const {
+  std::vector<bool> feasible;
+  for (const int row : rows) feasible.push_back(!seen_.stopped(row));
+  std::vector<double> means(rows.size());
+  std::vector<double> deviations(rows.size());
+  for (const Limited& limit : limits_) {
+    if (limit.noisy) continue;
+    limit.response.process.Predict(sites_, means, deviations);
+    for (size_t i = 0; i < rows.size(); ++i) {
+      const double margin = std::min(2 * deviations[i], (limit.high - limit.low) / 4);
+      feasible[i] =
+          feasible[i] && means[i] >= limit.low + margin && means[i] <= limit.high - margin;
+    }
+  }
+  return feasible;
+}
+
 void Landscape::FindIncumbent(const Rows& rows) {
   const Response& objective = objectives_[0];
   std::vector<double> costs = ValuesOf(seen_, rows.usable, 0);
   std::ranges::transform(costs, costs.begin(), objective.warp);
   std::vector<int> order(costs.size());
   std::iota(order.begin(), order.end(), 0);
+  std::vector<bool> feasible;
+  for (const int row : rows.usable) feasible.push_back(seen_.feasible(row));
   if (seen_.problem().noisy) {
-    // The luckiest result is not the one to beat.
+    // The luckiest result is not the one to beat, nor is one that was feasible by luck.
     std::vector<double> deviations(costs.size());
+    if (!limits_.empty() && !limits_[0].noisy) feasible = FeasibleByModels(rows.usable);
     objective.process.Predict(sites_, costs, deviations);
-    std::ranges::stable_sort(order, [&](int a, int b) {
-      const bool feasible = seen_.feasible(rows.usable[a]);
-      return feasible && (!seen_.feasible(rows.usable[b]) || costs[a] < costs[b]);
-    });
+    std::ranges::stable_sort(
+        order, [&](int a, int b) { return feasible[a] && (!feasible[b] || costs[a] < costs[b]); });
     for (const int i : std::span(order).first(std::min<size_t>(order.size(), 32))) {
-      if (seen_.feasible(rows.usable[i]))
-        favourites_.push_back(seen_.history().known().ids[rows.usable[i]]);
+      if (feasible[i]) favourites_.push_back(seen_.history().known().ids[rows.usable[i]]);
     }
   }
-  if (seen_.feasible(rows.usable[order[0]])) incumbent_ = costs[order[0]];
+  if (feasible[order[0]]) incumbent_ = costs[order[0]];
   anchors_ = Matrix(0, sites_.columns());
   const int count = frame_.local() ? 1 : 4;
   for (int i = 0; i < count && i < std::ssize(order); ++i) anchors_.AddRow(sites_[order[i]]);
@@ -232,9 +247,8 @@ void Landscape::ScoreObjectives(const Matrix& features, Row scores) const {
   if (objectives_.size() == 1 && incumbent_) {
     std::vector<double> deviations(features.rows());
     objectives_[0].process.Predict(features, scores, deviations);
-    const double doubt = seen_.problem().noisy ? kDoubtUnderNoise : 1;
     for (size_t i = 0; i < scores.size(); ++i)
-      scores[i] = LogExpectedImprovement(scores[i], doubt * deviations[i], *incumbent_);
+      scores[i] = LogExpectedImprovement(scores[i], doubt_ * deviations[i], *incumbent_);
     return;
   }
   std::ranges::fill(scores, 0);

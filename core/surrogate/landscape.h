@@ -34,6 +34,8 @@ class Landscape {
 
   // Before each point. With many objectives it chooses which part of the front to aim at.
   void Aim(Random& random);
+  // Multiplies the uncertainty of one objective.
+  void set_doubt(double doubt) { doubt_ = doubt; }
   // The logarithm of each row's expected gain, times its chance to be feasible.
   void Score(const Matrix& features, Row scores) const;
   // Takes a point that is out as known, so that the next goes elsewhere.
@@ -58,6 +60,8 @@ class Landscape {
   void FitConstraints(const Sites& sites, std::span<const int> rows, Response::Fitting fitting,
                       Matrix& memory);
   void FitSuccess(const Rows& rows, bool learn, Row memory);
+  // Of the usable rows.
+  std::vector<bool> FeasibleByModels(std::span<const int> rows) const;
   void FindIncumbent(const Rows& rows);
   void FindFront(const Rows& rows);
   void ScoreObjectives(const Matrix& features, Row scores) const;
@@ -74,6 +78,7 @@ class Landscape {
   std::vector<Response> objectives_;
   std::vector<Limited> limits_;
   bool has_equality_ = false;
+  double doubt_ = 1;
 
   // With one objective: the warped cost to beat, once a point is feasible.
   std::optional<double> incumbent_;

@@ -112,7 +112,10 @@ void SessionActor::Serve(std::vector<std::shared_ptr<Call>> arrived) {
     residence_.KeepUp().IgnoreError();
     return absl::OkStatus();
   });
+  const int64_t amendments = head.amendments();
   Poll(&Call::await);
+  // A change of the history may have ended the wait of an ask before it.
+  if (head.amendments() != amendments) Poll(&Call::await);
 
   // A commit to memory loses nothing that could be kept, so nobody need wait for it.
   if (!durable_ && !interrupted_) SendAnswers();
@@ -203,9 +206,7 @@ absl::Status SessionActor::RunGuarded(absl::FunctionRef<absl::Status()> step) {
 }
 
 void SessionActor::AbandonButServeReads(const absl::Status& failure) {
-  const auto changes = [](const std::shared_ptr<Call>& call) {
-    return !call->read || call->change;
-  };
+  const auto changes = [](const std::shared_ptr<Call>& call) { return !call->read; };
   const auto readers = std::ranges::stable_partition(waiting_, changes);
   std::vector<std::shared_ptr<Call>> reading(readers.begin(), readers.end());
   waiting_.erase(readers.begin(), readers.end());

@@ -201,11 +201,14 @@ void SessionManager::ListPending(const v1::ListPendingRequest& request,
 
 void SessionManager::ChangeHistory(const v1::ChangeHistoryRequest& request,
                                    v1::ChangeHistoryResponse& response, Done done) {
-  auto call = Reading(request, std::move(done), [&](Session& session) {
-    Describe(session, v1::SESSION_VIEW_BASIC, *response.mutable_session());
-    return absl::OkStatus();
-  });
-  call->change = [&](Session& session) { return session.ChangeHistory(request, response); };
+  auto call = CallTo(request.session(), request.uid(), std::move(done));
+  // It waits only for a proposal, and so needs no slot.
+  call->wake = absl::InfinitePast();
+  call->await = [&](Session& session) -> absl::StatusOr<bool> {
+    ASSIGN_OR_RETURN(const bool over, session.ChangeHistory(request, response));
+    if (over) Describe(session, v1::SESSION_VIEW_BASIC, *response.mutable_session());
+    return over;
+  };
   Deliver(directory_, std::move(call));
 }
 

@@ -155,7 +155,6 @@ class AsynchronousPacing : public Pacing {
         std::remove_if(held.begin(), held.end(), [&](int64_t id) { return !ledger_.Failed(id); }),
         held.end());
     head.set_failure_run(held.size());
-    queue_.clear();
     shown_front_.reset();
     ledger_.leases().DropAnswered();
     CloseAbsorbedBatches(FirstIdsOfOpenBatches());

@@ -167,7 +167,6 @@ class LockstepPacing : public Pacing {
   }
 
   void NoteRestart() override {
-    extending_.reset();
     fell_short_ = false;
     data_.EditHead().set_failure_run(0);
     if (front_) front_->NoteRestart(*search().archive(), data_.journal);

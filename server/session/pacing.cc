@@ -68,7 +68,6 @@ absl::Status Pacing::TakeEdit(const HistoryEdit& edit) {
   search->Resume(ResumptionOf(restart));
   *head.mutable_restart() = std::move(restart);
   data_.NeedFeatures({"genepool.storage.Head.restart"});
-  slow_.reset();
   search_ = std::move(search);
   NoteRestart();
   return absl::OkStatus();

@@ -72,8 +72,8 @@ class Pacing {
   const ChangeLog& changes() const { return changes_; }
   // The batch that added rows join. It is empty if they make one of their own.
   virtual CandidateBatch Tail() const = 0;
-  // Has the ledger take the edit, and the search begin again if it has seen what changes. A slow
-  // proposal is then dropped. After an error nothing has changed.
+  // Has the ledger take the edit, and the search begin again if it has seen what changes. No slow
+  // proposal may be under way. After an error nothing has changed.
   absl::Status TakeEdit(const HistoryEdit& edit);
   void LogEdit(const storage::Edit& outcome, const std::string& request_id);
   // Gives the search the results that had to wait for each other.

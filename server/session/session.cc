@@ -195,9 +195,10 @@ void Session::Release(const v1::ReleaseLeaseRequest& request) {
   if (request.all()) ledger_.leases().ReleaseAll();
 }
 
-absl::Status Session::ChangeHistory(const v1::ChangeHistoryRequest& request,
-                                    v1::ChangeHistoryResponse& response) {
+absl::StatusOr<bool> Session::ChangeHistory(const v1::ChangeHistoryRequest& request,
+                                            v1::ChangeHistoryResponse& response) {
   RETURN_IF_ERROR(StartSearching());
+  if (pacing_->proposing()) return false;
   // Even for a repeat: the first may have been written, but failed to sync.
   data_.journal.RequireSync();
   RETURN_IF_ERROR(Commit());
@@ -205,7 +206,7 @@ absl::Status Session::ChangeHistory(const v1::ChangeHistoryRequest& request,
     *response.mutable_ids() = outcome.ids();
     response.set_told(outcome.told());
     response.set_left_out(outcome.left_out());
-    return absl::OkStatus();
+    return true;
   };
   if (const storage::Edit* earlier = pacing_->changes().EditOf(request.request_id())) {
     response.set_repeat(true);
@@ -239,6 +240,11 @@ void Session::LogEdit(HistoryEdit& edit, const v1::ChangeHistoryRequest& request
 // Whatever ended the session may be gone from its history. One that somebody stopped stays so.
 void Session::ReconsiderState() {
   if (head().stop_reason() == v1::STOP_REASON_STOPPED || BreakingFailure()) return;
+  // Resuming would give their budget back.
+  const auto failed = [this](int64_t id) { return ledger_.Failed(id); };
+  if (head().state() == v1::STATE_FAILED &&
+      std::ranges::any_of(pacing_->UnabsorbedResults(), failed))
+    return;
   pacing_->AcceptCompleteBatch();
   v1::StopReason reason = MetRule(head().stop());
   // A target does not wait for the open batch here.

@@ -37,8 +37,9 @@ class Session {
   absl::Status Renew(const v1::RenewLeaseRequest& request, v1::RenewLeaseResponse& response);
   void Release(const v1::ReleaseLeaseRequest& request);
 
-  absl::Status ChangeHistory(const v1::ChangeHistoryRequest& request,
-                             v1::ChangeHistoryResponse& response);
+  // False while a proposal is under way, so that the change comes at the same point on any machine.
+  absl::StatusOr<bool> ChangeHistory(const v1::ChangeHistoryRequest& request,
+                                     v1::ChangeHistoryResponse& response);
   absl::Status Update(const v1::UpdateSessionRequest& request);
   // A CreateSession with this session's name.
   absl::Status Resubmit(const v1::CreateSessionRequest& request, const v1::Spec& submitted,

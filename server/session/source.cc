@@ -72,9 +72,7 @@ class Copier {
       v1::Evaluation named;
       WriteEvaluation(former_, evaluation, named);
       if (evaluation.note != nullptr) named.set_worker(evaluation.note->worker());
-      const PastRow row =
-          PastRow::Read(data_.problem, Translated(named, source_.spec, data_.origin.spec()),
-                        /*foreign=*/true, Checks(unchecked_));
+      const PastRow row = Translate(named);
       // The ids of open candidates stay unused.
       while (next_id_ < id)
         RETURN_IF_ERROR(Append(PastRow::Withdrawn(data_.problem, row.values), {}));
@@ -83,6 +81,18 @@ class Copier {
       if (left_out_++ == 0) first_reason_ = absl::StrCat(id, ": ", row.note->left_out().reason());
     }
     return absl::OkStatus();
+  }
+
+  PastRow Translate(const v1::Evaluation& old) {
+    const Checks none(unchecked_);
+    const v1::Evaluation named = Translated(old, source_.spec, data_.origin.spec());
+    PastRow row = PastRow::Read(data_.problem, named, /*foreign=*/true, none);
+    // Settings that counted there although they were between its steps count here too.
+    const bool as_really_run =
+        row.note && row.note->left_out().informs() && old.left_out().empty() &&
+        !ReadPastPoint(former_.space, former_.rules, old.params(), /*foreign=*/true, none)
+             .between.empty();
+    return as_really_run ? PastRow::Read(data_.problem, named, /*foreign=*/false, none) : row;
   }
 
   absl::Status Finish() {

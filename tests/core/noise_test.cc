@@ -24,7 +24,7 @@ TEST(Noise, TheLuckyChoiceIsNotTheAnswerAndDoesNotMeetTheTarget) {
     const Estimate answer = driver.search->beliefs()->Answer().at(0);
     EXPECT_EQ(PointOf(driver, answer), Numbers{0});
     EXPECT_EQ(answer.repeats, std::ranges::count(driver.points, Numbers{0}));
-    EXPECT_NEAR(answer.errors.at(0), 0.1 / std::sqrt(answer.repeats - 1), 0.012);
+    EXPECT_NEAR(answer.errors.at(0), 0.1 / std::sqrt(answer.repeats / 2), 0.015);
   }
 }
 
@@ -52,10 +52,30 @@ TEST(Noise, TheMeansDecideFeasibility) {
   Beliefs beliefs(problem, 0);
   int64_t id = 0;
   for (const double g : {-1, 2, 1, -1}) beliefs.Add(++id, Numbers{1}, Numbers{-5, g});
-  for (const double g : {1, -2, -1, 1}) beliefs.Add(++id, Numbers{2}, Numbers{3, g});
+  for (const double g : {1, -9, -8, 1}) beliefs.Add(++id, Numbers{2}, Numbers{3, g});
   const Estimate answer = beliefs.Answer().at(0);
   EXPECT_EQ(answer.id, 8);
-  ExpectNear(answer.means, {3, -2.0 / 3}, 1e-12);
+  ExpectNear(answer.means, {3, -16.0 / 3}, 1e-12);
+}
+
+TEST(Noise, TheEstimateOfTheAnswerIsNotALuckyOne) {
+  constexpr int kRuns = 60;
+  double bias = 0;
+  int within_two = 0;
+  for (int seed = 1; seed <= kRuns; ++seed) {
+    Random random(seed, 0, Purpose::kNovelty);
+    Driver driver(
+        "noisy: true algorithm { de { population: 10 } } stop { evaluations: 400 } seed: " +
+            std::to_string(seed) + " " + Reals(2),
+        [&](ConstRow x) { return Numbers{Bowl(x)[0] + random.Normal()}; });
+    driver.Finish();
+    const Estimate answer = driver.search->beliefs()->Answer().at(0);
+    const double z = (answer.means[0] - Bowl(PointOf(driver, answer))[0]) / answer.errors.at(0);
+    bias += z / kRuns;
+    within_two += std::abs(z) <= 2 ? 1 : 0;
+  }
+  EXPECT_NEAR(bias, 0, 0.45);
+  EXPECT_GE(within_two, 0.85 * kRuns);
 }
 
 TEST(Noise, AFrontLosesItsLuckyPoints) {

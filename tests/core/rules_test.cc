@@ -146,6 +146,27 @@ TEST(Region, EqualitiesHoldOnStepsIntegersAndLogScales) {
   }
 }
 
+TEST(Region, AnEqualityMayPinARealAndThatPointIsEvaluatedOnce) {
+  for (const std::string value : {"0", "0.5"}) {
+    const Points points = DrawsOf(
+        Reals(1) + "variables { name: 'free' boolean {} }" + Require("free or x[0] == " + value),
+        100);
+    const auto pinned = std::ranges::find(points, 0, [](const Numbers& x) { return x[1]; });
+    ASSERT_NE(pinned, points.end());
+    EXPECT_NEAR(pinned->at(0), std::stod(value), 1e-11);
+    EXPECT_EQ(std::ranges::count(points, 0, [](const Numbers& x) { return x[1]; }), 1);
+  }
+}
+
+TEST(Region, AStartPointsGapsAreFilledSoThatItsValuesAreActive) {
+  const Points points = HistoryOf(R"(
+    variables { name: 'cure' categorical { choices: ['a', 'b', 'c', 'steam'] } }
+    variables { name: 'heat' integer { min: 60 max: 180 } when: "cure == 'steam'" }
+    start { params { key: 'heat' value { integer: 170 } } }
+    start { params { key: 'heat' value { integer: 171 } } } stop { evaluations: 2 })");
+  EXPECT_EQ(Points(points.begin(), points.begin() + 2), (Points{{3, 170}, {3, 171}}));
+}
+
 TEST(Region, PermutationsAndBooleansAreRepaired) {
   for (const Numbers& x : DrawsOf("variables { name: 'p' size: 30 permutation {} } "
                                   "variables { name: 'b' size: 40 boolean {} }" +

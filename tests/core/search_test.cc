@@ -186,5 +186,21 @@ TEST(Restoring, RefusesARememberedPointOutsideTheSpace) {
   }
 }
 
+TEST(Search, KnownStartPointsAreNotProposedAgainFromTheSameSeed) {
+  v1::Spec spec =
+      Resolved(Reals(1) + "algorithm { random { population: 5 } } stop { evaluations: 15 }");
+  Driver first(spec);
+  first.Finish();
+  for (const Numbers& point : first.points) {
+    v1::StartPoint& start = *spec.add_start();
+    (*start.mutable_params())["x"].mutable_list()->add_values()->set_real(point[0]);
+    (*start.mutable_objectives())["objective"] = Bowl(point)[0];
+  }
+  spec.mutable_stop()->set_evaluations(40);
+  Driver second(spec);
+  second.Finish();
+  EXPECT_EQ(second.CountDistinctPoints(), 40);
+}
+
 }  // namespace
 }  // namespace genepool

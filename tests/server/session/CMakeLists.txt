@@ -1,7 +1,7 @@
 genepool_test(session_test SANITIZER address
   SOURCES
-    ask_tell_test.cc asynchronous_test.cc batch_size_test.cc fleet_test.cc format_test.cc
-    front_test.cc lifecycle_test.cc quiet_log.cc simulation_test.cc
+    ask_tell_test.cc asynchronous_test.cc batch_size_test.cc changed_history_test.cc fleet_test.cc
+    format_test.cc front_test.cc lifecycle_test.cc quiet_log.cc simulation_test.cc
     slow_proposal_test.cc small_batch_test.cc stopping_test.cc
     limits_test.cc mutated_requests_test.cc
   LIBRARIES genepool_service spdlog::spdlog)
