@@ -159,6 +159,21 @@ class Editor {
     Log(v1::Amendment::KIND_ADD, std::nullopt, tail, id);
   }
 
+  // A copy may have a choice that is no more, or lack a variable, which is no fault of a correction.
+  PastRow ReadCorrected(const v1::Evaluation& wanted, const v1::Correction& correction,
+                        ConstRow stored, const Checks& checks) const {
+    absl::Status whole;
+    PastRow row = PastRow::Read(problem_, wanted, /*foreign=*/false, Checks(whole));
+    if (whole.ok()) return row;
+    v1::Evaluation fitting = wanted;
+    if (!wanted.left_out().empty()) {
+      WriteParams(problem_.space, stored, *fitting.mutable_params(), {});
+      Overwrite(correction.params(), *fitting.mutable_params());
+    }
+    PastRow::Read(problem_, fitting, /*foreign=*/false, checks);
+    return PastRow::Read(problem_, wanted, /*foreign=*/true, checks);
+  }
+
   void Amend(const v1::Correction& correction, const Checks& checks) {
     const int64_t id = correction.id();
     CandidateBatch* batch = BatchOf(id, checks.In("id"));
@@ -168,7 +183,7 @@ class Editor {
     const bool was_open = !batch->HasResult(id);
     if (was_open && !HasOutcome(wanted)) return Move(before, wanted, *batch, checks);
 
-    PastRow row = PastRow::Read(problem_, wanted, /*foreign=*/false, checks);
+    PastRow row = ReadCorrected(wanted, correction, batch->values(id), checks);
     const EvaluationView former = batch->View(id);
     const bool moved = !std::ranges::equal(row.values, former.values) ||
                        IsVoid(row.result) != (!was_open && IsVoid(former.result));

@@ -137,8 +137,9 @@ def test_a_changed_spec_goes_on_from_rows_that_no_longer_fit(box):
     assert "No evaluation has succeeded" in box.run("best", "s").out
     assert "nothing is copied" in box.run("create", spec, "--start-from", "s").err
 
-    measured = [row | {"g": "-1"} if row["tin"] == "kept" else row for row in parse(export)]
-    assert amend(box, measured).json()["amended"] == export.count("kept")
+    measured = [row | {"g": "-1"} for row in parse(export)]
+    assert amend(box, measured).json()["amended"] == 10
+    assert {row["params"]["tin"] for row in box.history("s") if "left_out" in row} == {"old"}
     assert box.status("s")["best"]["params"]["tin"] == "kept"
 
 

@@ -90,8 +90,9 @@ absl::Status SetMember(const std::string& name, const Json& value, Sheet& sheet,
 
 bool IsOwnKey(const std::string& key, const Json& object, const Layout& layout) {
   if (std::ranges::find(kOwnKeys, key) == kOwnKeys.end()) return false;
-  const bool printed_by_us = object.contains("feasible") || object.contains(kCheckHeading) ||
-                             (layout.spec().has_early_stopping() && object.contains("params"));
+  const bool printed_by_us = object.contains("params") &&
+                             (object.contains("feasible") || object.contains(kCheckHeading) ||
+                              layout.spec().has_early_stopping());
   return printed_by_us || !(layout.Find(key) || layout.Find(key + "[0]"));
 }
 
