@@ -8,7 +8,7 @@
 namespace genepool {
 namespace {
 
-enum class Fit : uint8_t { kInside, kBetween, kOutside, kUnreadable, kMissing };
+enum class Fit : uint8_t { kInside, kBetween, kFraction, kOutside, kUnreadable, kMissing };
 
 // For a value that is not one of the variable's.
 Fit ReadNumbersOf(const Variable& variable, const v1::Value& value, Row values) {
@@ -23,7 +23,8 @@ Fit ReadNumbersOf(const Variable& variable, const v1::Value& value, Row values) 
     if ((!one.has_real() && !one.has_integer()) || !std::isfinite(number)) return Fit::kUnreadable;
     values[i] = std::clamp(axis.whole() ? std::round(number) : number, axis.ValueOf(axis.lower()),
                            axis.ValueOf(axis.upper()));
-    if (values[i] != number) fit = Fit::kOutside;
+    if (values[i] != number)
+      fit = std::abs(values[i] - number) <= 0.5 && axis.whole() ? Fit::kFraction : Fit::kOutside;
   }
   return fit;
 }
@@ -72,8 +73,10 @@ PastPoint ReadPastPoint(const Space& space, const Rules& rules, const NamedParam
     if (missing && !foreign)
       checks.Fail(name, "is missing, but a known result needs every variable");
     point.outside[name] = missing ? v1::Value() : params.at(name);
-    if (point.fault.empty())
-      point.fault = absl::StrCat(Quoted(name), missing ? " is not known" : " is outside its range");
+    if (!point.fault.empty()) continue;
+    point.fault = absl::StrCat(Quoted(name), missing                     ? " is not known"
+                                             : fits[i] == Fit::kFraction ? " is not a whole number"
+                                                                         : " is outside its range");
   }
   if (!point.fault.empty()) return point;
   if (const auto rule = rules.Broken(point.values, inactive, Rules::kSlackOfPastPoints))

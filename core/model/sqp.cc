@@ -38,7 +38,8 @@ class Sqp {
     penalties_ =
         (1.5 * multipliers_.cwiseAbs()).cwiseMax((penalties_ + multipliers_.cwiseAbs()) / 2);
     const double merit = Merit(at_);
-    for (double length = 1; length > 1e-4; length /= 3) {
+    double length = 1;
+    for (int tries = 0; tries < 9; ++tries, length /= 3) {
       Iterate next = Evaluate(at_.x + length * *direction);
       if (!(Merit(next) < merit)) continue;
       UpdateHessian(next.x - at_.x, Lagrangian(next) - Lagrangian(at_));

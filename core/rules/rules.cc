@@ -77,9 +77,9 @@ std::vector<int> Rules::ColumnsBehind(std::span<const Expression> rules) const {
     }
   };
   std::ranges::for_each(rules, add);
-  for (auto next = conditions_.rbegin(); next != conditions_.rend(); ++next) {
-    if (named[next->variable]) add(next->expression);
-  }
+  std::for_each(conditions_.rbegin(), conditions_.rend(), [&](const auto& condition) {
+    if (named[condition.variable]) add(condition.expression);
+  });
   std::ranges::sort(columns);
   columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
   return columns;

@@ -20,6 +20,20 @@ std::vector<double> ValuesOf(const Observations& seen, std::span<const int> rows
   return values;
 }
 
+// A row without objectives stands at the worst of the others.
+std::vector<double> CostsOf(const Observations& seen, std::span<const int> rows, int objective) {
+  double worst = -HUGE_VAL;
+  for (const int row : rows) {
+    if (seen.has_objectives(row)) worst = std::max(worst, seen.Value(row, objective));
+  }
+  std::vector<double> costs;
+  for (const int row : rows)
+    costs.push_back(seen.has_objectives(row) ? seen.Value(row, objective)
+                    : std::isinf(worst)      ? 0
+                                             : worst);
+  return costs;
+}
+
 std::pair<double, double> PredictOne(const GaussianProcess& process, ConstRow features) {
   Matrix at(0, static_cast<int>(features.size()));
   at.AddRow(features);
@@ -67,8 +81,16 @@ Landscape::Landscape(const Observations& seen, Frame frame, const Rows& rows, bo
     fitting.prior.log_noise = -3;
     fitting.prior.noise_spread = 2;
   }
+  // Rows without objectives teach only the constraints, once the others are enough for a model.
+  std::vector<int> costed = rows.usable;
+  std::optional<Sites> fewer;
+  if (std::erase_if(costed, [&](int row) { return !seen.has_objectives(row); }) > 0 &&
+      costed.size() >= 3) {
+    fewer.emplace(FeaturesOf(costed), frame_.space().numbers());
+  }
   for (int i = 0; i < problem.criteria.objectives(); ++i) {
-    objectives_.push_back(Response::Fit(sites, ValuesOf(seen, rows.usable, i), fitting, memory[i]));
+    const std::vector<double> costs = CostsOf(seen, fewer ? costed : rows.usable, i);
+    objectives_.push_back(Response::Fit(fewer ? *fewer : sites, costs, fitting, memory[i]));
   }
   // Those that were stopped early have no constraints.
   std::vector<int> complete = rows.usable;
@@ -130,7 +152,7 @@ void Landscape::FitSuccess(const Rows& rows, bool learn, Row memory) {
 
 std::vector<bool> Landscape::FeasibleByModels(std::span<const int> rows) const {
   std::vector<bool> feasible;
-  for (const int row : rows) feasible.push_back(!seen_.stopped(row));
+  for (const int row : rows) feasible.push_back(!seen_.stopped(row) && seen_.has_objectives(row));
   std::vector<double> means(rows.size());
   std::vector<double> deviations(rows.size());
   for (const Limited& limit : limits_) {
@@ -147,7 +169,7 @@ std::vector<bool> Landscape::FeasibleByModels(std::span<const int> rows) const {
 
 void Landscape::FindIncumbent(const Rows& rows) {
   const Response& objective = objectives_[0];
-  std::vector<double> costs = ValuesOf(seen_, rows.usable, 0);
+  std::vector<double> costs = CostsOf(seen_, rows.usable, 0);
   std::ranges::transform(costs, costs.begin(), objective.warp);
   std::vector<int> order(costs.size());
   std::iota(order.begin(), order.end(), 0);
@@ -184,7 +206,7 @@ void Landscape::FindFront(const Rows& rows) {
   if (members.empty()) return;
   for (int i = 0; i < criteria.objectives(); ++i) {
     const auto [least, most] = std::ranges::minmax(ValuesOf(seen_, members, i));
-    std::vector<double> all = ValuesOf(seen_, rows.usable, i);
+    std::vector<double> all = CostsOf(seen_, rows.usable, i);
     std::ranges::sort(all);
     // A young front says little about how far it may reach.
     double span = 1.3 * std::max(most - least, 0.3 * (all[all.size() / 2] - least));

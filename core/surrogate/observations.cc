@@ -20,7 +20,9 @@ Observations::Observations(const Problem& problem, const UnitSpace& space, const
   for (int row = 0; row < points_.rows(); ++row) {
     space.FromGenes(history.known().genes[row], points_[row]);
     const auto is_finite = [](double value) { return std::isfinite(value); };
-    const ConstRow measures = history.results()[row].first(problem.criteria.measures());
+    ConstRow measures = history.results()[row].first(problem.criteria.measures());
+    if (std::isinf(measures[0]) && !stopped(row) && problem.criteria.Violation(measures) > 0)
+      measures = measures.subspan(problem.criteria.objectives());
     (std::ranges::all_of(measures, is_finite) ? ranked_ : unusable_).push_back(row);
   }
   if (ranked_.empty()) return;
@@ -71,7 +73,7 @@ void Observations::Rank() {
   std::vector<Score> scores;
   Matrix costs(0, criteria.objectives());
   for (const int row : ranked_) {
-    double violation = stopped(row) ? DBL_MIN : 0;
+    double violation = stopped(row) || !has_objectives(row) ? DBL_MIN : 0;
     for (int constraint = 0; constraint < criteria.constraints() && !stopped(row); ++constraint) {
       const double excess = Excess(constraint, Value(row, criteria.objectives() + constraint));
       violation += std::clamp(excess - (IsEquality(constraint) ? slack_ : 0), 0.0, 1e300);
@@ -114,14 +116,17 @@ void Observations::FindDistinct() {
 bool Observations::DropPenalties() {
   for (int objective = 0; objective < problem_.criteria.objectives(); ++objective) {
     std::vector<double> costs;
-    for (const int row : distinct_) costs.push_back(Value(row, objective));
+    for (const int row : distinct_) {
+      if (has_objectives(row)) costs.push_back(Value(row, objective));
+    }
     std::ranges::sort(costs);
     for (size_t i = std::max<size_t>(3, costs.size() / 10); i < costs.size(); ++i) {
       const double range = costs[i - 1] - costs[0];
       const double gap = costs[i] - costs[i - 1];
       if (!(range > 0 && gap / 1e6 > range && costs.back() - costs[i] < gap / 100)) continue;
       std::erase_if(ranked_, [&](int row) {
-        if (Value(row, objective) < std::midpoint(costs[i - 1], costs[i])) return false;
+        if (!has_objectives(row) || Value(row, objective) < std::midpoint(costs[i - 1], costs[i]))
+          return false;
         unusable_.push_back(row);
         return true;
       });

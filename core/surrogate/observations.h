@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "core/search/history.h"
@@ -29,6 +30,8 @@ class Observations {
   // is a guess at the cost that it would have ended with, and it has no constraints.
   double Value(int row, int output) const;
   bool stopped(int row) const { return problem_.criteria.StoppedAt(history_.results()[row]) > 0; }
+  // False for an infeasible row that came with its constraints alone. Its costs are infinite.
+  bool has_objectives(int row) const { return std::isfinite(history_.results()[row][0]); }
   bool feasible(int row) const { return violations_[row] == 0; }
   // How far a value is outside a constraint's limits, in usual misses; negative if inside.
   double Excess(int constraint, double value) const;

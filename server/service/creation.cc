@@ -6,6 +6,7 @@
 #include "server/service/probe.h"
 #include "server/service/submission.h"
 #include "server/session/description.h"
+#include "server/session/parallelism.h"
 #include "server/session/random_id.h"
 
 namespace genepool {
@@ -29,6 +30,7 @@ class Creation : public std::enable_shared_from_this<Creation> {
     }
     response_.set_name(name());
     response_.set_algorithm(DescribeAlgorithm(submission_.resolved.algorithm()));
+    response_.set_parallelism(FirstParallelism(submission_.resolved.algorithm()));
     *response_.mutable_spec() = std::move(submission_.resolved);
     *response_.mutable_submitted_spec() = std::move(submission_.submitted);
     done_(absl::OkStatus());

@@ -47,10 +47,9 @@ void ChangeLog::StartOver() {
 }
 
 int ChangeLog::ParallelismAt(int64_t batch) const {
-  for (auto change = parallelisms_.rbegin(); change != parallelisms_.rend(); ++change) {
-    if (change->batch() <= batch) return change->parallelism();
-  }
-  return 0;
+  const auto latest = std::find_if(parallelisms_.rbegin(), parallelisms_.rend(),
+                                   [&](const auto& change) { return change.batch() <= batch; });
+  return latest != parallelisms_.rend() ? latest->parallelism() : 0;
 }
 
 const storage::Edit* ChangeLog::EditOf(const std::string& request_id) const {

@@ -66,8 +66,8 @@ class Editor {
  private:
   // Null, with the fault noted, if the session has offered no such candidate.
   CandidateBatch* BatchOf(int64_t id, const Checks& checks) {
-    checks.Require(id >= 1 && id <= data_.head().offered(), "", static_cast<double>(id),
-                   "the session has no candidate with that id");
+    checks.Require(id >= 1 && id <= std::min(data_.head().offered(), tail_.last_id()), "",
+                   static_cast<double>(id), "the session has no candidate with that id");
     checks.Require(named_.insert(id).second, "", static_cast<double>(id),
                    "is in the request already");
     if (!status_.ok()) return nullptr;
@@ -159,15 +159,18 @@ class Editor {
     Log(v1::Amendment::KIND_ADD, std::nullopt, tail, id);
   }
 
-  // A copy may have a choice that is no more, or lack a variable, which is no fault of a correction.
+  // A copy may have a choice that is no more, or lack a variable, which is no fault of a
+  // correction.
   PastRow ReadCorrected(const v1::Evaluation& wanted, const v1::Correction& correction,
                         ConstRow stored, const Checks& checks) const {
     absl::Status whole;
+    const bool stays_copy = !wanted.left_out().empty() && correction.params().empty() &&
+                            wanted.id() <= data_.head().known();
     PastRow row = PastRow::Read(problem_, wanted, /*foreign=*/false, Checks(whole));
-    if (whole.ok()) return row;
+    if (whole.ok() && !stays_copy) return row;
     v1::Evaluation fitting = wanted;
     if (!wanted.left_out().empty()) {
-      WriteParams(problem_.space, stored, *fitting.mutable_params(), {});
+      WriteParams(problem_.space, stored, *fitting.mutable_params());
       Overwrite(correction.params(), *fitting.mutable_params());
     }
     PastRow::Read(problem_, fitting, /*foreign=*/false, checks);
@@ -241,11 +244,26 @@ class Editor {
     Log(v1::Amendment::KIND_WITHDRAW, Void(*batch, id), *batch, id);
   }
 
+  // Settings as they were really run may lie between steps.
+  NamedParams OnItsSteps(ConstRow stored) const {
+    std::vector<double> values(stored.begin(), stored.end());
+    for (const Variable& variable : problem_.space.variables()) {
+      const Axis& axis = variable.axis;
+      for (double& value : Row(values).subspan(variable.first_column, variable.size)) {
+        if (!axis.Admit(value)) value = axis.ValueOf(axis.GeneOf(value));
+      }
+    }
+    NamedParams params;
+    WriteParams(problem_.space, values, params, problem_.rules.InactiveAt(values));
+    return params;
+  }
+
   void Retry(int64_t id, const Checks& checks) {
     CandidateBatch* batch = BatchOf(id, checks);
     if (batch == nullptr || RefuseIfWithdrawn(*batch, id)) return;
     const v1::Evaluation before = Void(*batch, id);
-    const std::vector<double> values = AllowedPoint(before.params(), id, checks);
+    const std::vector<double> values = AllowedPoint(
+        before.left_out().empty() ? OnItsSteps(batch->values(id)) : before.params(), id, checks);
     CandidateBatch& tail = Tail(checks);
     const int64_t again = tail.Append(values, Proposal::kGiven);
     tail.SetRetryOf(again, id);

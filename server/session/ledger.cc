@@ -85,6 +85,14 @@ void Ledger::CloseAll() {
   EndLeases();
 }
 
+void Ledger::DropOpenBatch() {
+  CloseAll();
+  storage::Head& head = data_.EditHead();
+  data_.journal.Erase(RecordKind::kCandidates, head.last_accepted_id() + 1);
+  head.set_offered(head.last_accepted_id());
+  head.clear_unseen_id();
+}
+
 const Lease* Ledger::Grant(const v1::AskRequest& request, int64_t count) {
   const v1::Workers& workers = data_.head().workers();
   if (leases_.candidates_ready() == 0 && !workers.backups()) return nullptr;
@@ -99,6 +107,7 @@ const Lease* Ledger::Grant(const v1::AskRequest& request, int64_t count) {
     if (left > 0 || leases_.candidates_ready() > 0) count = std::min(count, left);
   }
   const Lease* lease = leases_.Grant(terms, count, last_id_in_budget(), now);
+  if (lease != nullptr && data_.head().unseen_id() != 0) data_.EditHead().clear_unseen_id();
   if (lease != nullptr || !workers.backups()) return lease;
   // A copy that had to queue at its worker would be no help.
   lease = leases_.GrantBackup(terms, std::min<int64_t>(count, terms.jobs), now);

@@ -49,6 +49,8 @@ class Ledger {
   void Close(const CandidateBatch& batch);
   // Ends every lease too.
   void CloseAll();
+  // The one after the accepted ones, of which nobody may have seen a candidate. Its ids are free.
+  void DropOpenBatch();
   void EndLeases() { leases_.Reset(open_); }
 
   // Up to `count` candidates that are ready, or else overdue. Null if there are none.

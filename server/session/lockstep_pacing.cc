@@ -76,7 +76,8 @@ class LockstepPacing : public Pacing {
   bool resizable() const override { return search().algorithm().resizable(); }
 
   CandidateBatch Tail() const override {
-    return batch() != nullptr ? *batch() : EmptyBatchAt(data_.head().last_accepted_id() + 1);
+    if (batch() != nullptr && !HasUnseenBatch()) return *batch();
+    return EmptyBatchAt(data_.head().last_accepted_id() + 1);
   }
 
   void AcceptCompleteBatch() override {
@@ -157,12 +158,17 @@ class LockstepPacing : public Pacing {
 
   bool MayHaveAbsorbed(int64_t id) const override { return id <= data_.head().last_accepted_id(); }
 
+  bool HasUnseenBatch() const override {
+    return batch() != nullptr && batch()->first_id() == data_.head().unseen_id() &&
+           batch()->result_count() == 0 && ledger_.leases().candidates_out() == 0;
+  }
+
   storage::Restart RestartAfter(const HistoryEdit& edit) const override {
     storage::Restart restart;
     restart.set_batch(data_.head().batches());
     restart.set_generation(data_.head().generations());
     restart.set_next_id(data_.head().last_accepted_id() + 1);
-    restart.set_adopts(batch() != nullptr || edit.batches.contains(restart.next_id()));
+    restart.set_adopts(Tail().proposal().size() > 0 || edit.batches.contains(restart.next_id()));
     return restart;
   }
 
@@ -226,7 +232,11 @@ class LockstepPacing : public Pacing {
       fell_short_ = proposal.size() - batch_size() < change->extension().count();
       changes_.Add(*change, proposal.batch, change->request_id());
       ledger_.Extend(proposal);
+      data_.EditHead().clear_unseen_id();
     } else {
+      // Start points would not be proposed again.
+      if (proposal.first_id > data_.origin.spec().start_size())
+        data_.EditHead().set_unseen_id(proposal.first_id);
       NoteResults(ledger_.Open(proposal, search().known_starts()));
     }
     Offer();

@@ -51,9 +51,12 @@ absl::Status Pacing::TakeEdit(const HistoryEdit& edit) {
   storage::Restart restart = RestartAfter(edit);
   std::shared_ptr<Search> search = FreshSearch();
   ASSIGN_OR_RETURN(Recount recount, RecallHistory(data_, edit, restart, *search));
+  const bool restarts =
+      edit.moves_points ||
+      std::ranges::any_of(edit.new_results, [this](int64_t id) { return MayHaveAbsorbed(id); });
+  if (restarts && HasUnseenBatch()) ledger_.DropOpenBatch();
   ledger_.TakeEdit(edit, recount);
-  if (!edit.moves_points &&
-      std::ranges::none_of(edit.new_results, [this](int64_t id) { return MayHaveAbsorbed(id); })) {
+  if (!restarts) {
     NoteResults({});
     return absl::OkStatus();
   }

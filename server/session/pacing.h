@@ -100,6 +100,8 @@ class Pacing {
   virtual absl::Status Replay(const Ids& unabsorbed) = 0;
   // Whether the search may have had the result of this candidate.
   virtual bool MayHaveAbsorbed(int64_t id) const = 0;
+  // Whether nobody has been given any of the open batch, so that a restart can propose it anew.
+  virtual bool HasUnseenBatch() const { return false; }
   // Where it would begin again after `edit`, but for the counts of what is unpaid.
   virtual storage::Restart RestartAfter(const HistoryEdit& edit) const = 0;
   // Once it has, and the ledger has the edit.

@@ -73,12 +73,16 @@ int GivenParallelism(const storage::Origin& origin, const storage::Head& head) {
                                 : ParallelismOption(origin.submitted_spec().algorithm());
 }
 
+int FirstParallelism(const v1::Algorithm& resolved) {
+  const int given = ParallelismOption(resolved);
+  return given > 0 || resolved.auto_().stages().empty()
+             ? given
+             : ParallelismOption(resolved.auto_().stages(0));
+}
+
 int ParallelismInForce(const storage::Origin& origin, const storage::Head& head) {
   const int given = GivenParallelism(origin, head);
-  if (given > 0) return given;
-  const v1::Algorithm& resolved = origin.spec().algorithm();
-  return ParallelismOption(resolved.auto_().stages().empty() ? resolved
-                                                             : resolved.auto_().stages(0));
+  return given > 0 ? given : FirstParallelism(origin.spec().algorithm());
 }
 
 }  // namespace genepool

@@ -17,5 +17,7 @@ v1::Spec WithoutParallelism(v1::Spec spec);
 int GivenParallelism(const storage::Origin& origin, const storage::Head& head);
 // That, or else the algorithm's default if it has one.
 int ParallelismInForce(const storage::Origin& origin, const storage::Head& head);
+// Of a session that is yet to be made.
+int FirstParallelism(const v1::Algorithm& resolved);
 
 }  // namespace genepool

@@ -66,7 +66,12 @@ absl::Status Session::StartFrom(const Source& source) {
   RETURN_IF_ERROR(CopyHistory(source, data_));
   if (head().known() == 0) return absl::OkStatus();
   v1::ChangeHistoryRequest starts;
-  *starts.mutable_add() = origin().spec().start();
+  // Those that the source had are in its history, as they were evaluated or corrected.
+  std::set<std::string> former;
+  for (const v1::StartPoint& point : source.spec.start()) former.insert(point.ShortDebugString());
+  for (const v1::StartPoint& point : origin().spec().start()) {
+    if (!former.contains(point.ShortDebugString())) *starts.add_add() = point;
+  }
   ASSIGN_OR_RETURN(HistoryEdit edit, PlanEdit(data_, pacing_->Tail(), starts));
   edit.moves_points = true;
   return pacing_->TakeEdit(edit);
@@ -256,7 +261,7 @@ void Session::ReconsiderState() {
   if (reason != v1::STOP_REASON_UNSPECIFIED) {
     if (reason != head().stop_reason()) SetState(v1::STATE_FINISHED, reason);
   } else if (ended()) {
-    SetState(v1::STATE_RUNNING);
+    SetState(head().was_paused() ? v1::STATE_PAUSED : v1::STATE_RUNNING);
   }
 }
 
@@ -408,6 +413,8 @@ v1::StopReason Session::MetRule(const v1::Stop& stop) const {
 void Session::SetState(v1::State state, v1::StopReason reason) {
   timekeeper_.Stop();
   storage::Head& head = data_.EditHead();
+  head.set_was_paused(state == v1::STATE_FINISHED &&
+                      (head.state() == v1::STATE_PAUSED || head.was_paused()));
   head.set_state(state);
   head.set_stop_reason(reason);
   head.clear_failure();

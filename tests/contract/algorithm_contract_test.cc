@@ -215,8 +215,8 @@ double MedianBest(const std::string& algorithm) {
   const std::string budget = algorithm == "surrogate {}" ? "60" : "2000";
   Numbers bests;
   for (int seed = 1; seed <= 5; ++seed) {
-    Driver driver(Reals(8) + "stop { evaluations: " + budget + " } algorithm {" + algorithm +
-                  "} seed: " + std::to_string(seed));
+    Driver driver(absl::StrCat(Reals(8), "stop { evaluations: ", budget, " } algorithm {",
+                               algorithm, "} seed: ", seed));
     driver.Finish();
     driver.results.resize(std::min<size_t>(driver.results.size(), 2000));
     bests.push_back(std::ranges::min(driver.results)[0]);

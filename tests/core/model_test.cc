@@ -137,7 +137,8 @@ TEST(Acquisition, ImprovementAndChanceAgreeWithQuadrature) {
 }
 
 TEST(Acquisition, KeepsItsSlopeFarOutInTheTail) {
-  for (double mean = 1; mean < 1e6; mean *= 1.01) {
+  for (int step = 0; step < 1388; ++step) {
+    const double mean = std::pow(1.01, step);  // Up to a million.
     ASSERT_LT(LogExpectedImprovement(mean * 1.01, 1, 0), LogExpectedImprovement(mean, 1, 0));
     ASSERT_LT(LogChanceBetween(mean * 1.01, 1, -1e-9, 1e-9),
               LogChanceBetween(mean, 1, -1e-9, 1e-9));

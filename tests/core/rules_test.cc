@@ -89,7 +89,7 @@ TEST(Expressions, AMistakeIsRefusedWithItsColumnAndTheNearestName) {
 
 TEST(Expressions, SharedOperandsCannotMakeTheWorkExplode) {
   std::string rule = "n";
-  for (int i = 0; i < 25; ++i) rule = "(0 < " + rule + " < 9)";
+  for (int i = 0; i < 25; ++i) rule.insert(0, "(0 < ").append(" < 9)");
   EXPECT_THAT(RefusalOf(kKinds + Require(rule)), HasSubstr("over 50000 terms"));
 }
 

@@ -498,3 +498,66 @@ def test_a_search_is_carried_on_under_its_own_name(client):
     kept = [(one.id, one.params, one.objectives, one.metrics) for one in session.evaluations()]
     assert kept == [(one.id, one.params, one.objectives, one.metrics) for one in rows]
     assert len(checked(work(session), copied_failures=1)) == len(rows) + BUDGET
+
+
+def line_spec(**keys):
+    return {
+        "variables": [{"name": "x", "real": {"min": 0, "max": 100, "step": 1}}],
+        "objectives": [{"name": "y", "goal": "maximize"}],
+        "stop": {"evaluations": 30},
+    } | keys
+
+
+def test_the_round_after_a_correction_does_not_depend_on_the_typo(client):
+    def next_round(typo):
+        session = client.create(line_spec(), seed=1, parallelism=5)
+        for _ in range(2):
+            batch = session.ask()
+            values = -((batch.x[:, 0] - 30) ** 2)
+            worst = int(values.argmin())
+            session.tell(batch, [typo if i == worst and _ else v for i, v in enumerate(values)])
+        session.amend(int(batch.ids[worst]), objectives={"y": values[worst]})
+        batch = session.ask()
+        return batch.ids.tolist(), batch.x.tolist()
+
+    assert next_round(8500) == next_round(-1e6)
+    assert next_round(8500)[0] == [11, 12, 13, 14, 15]
+
+
+def test_start_points_of_the_source_are_not_added_again(client):
+    start = [{"params": {"x": 1}, "objectives": {"y": 850}}, {"params": {"x": 2}}]
+    source = client.create(line_spec(start=start), parallelism=2)
+    batch = source.ask()
+    source.tell(batch, [1] * len(batch))
+    source.amend(1, objectives={"y": 85})
+    start.append({"params": {"x": 77}, "objectives": {"y": 3}})
+    result = client.create(line_spec(start=start), start_from=source.name).result()
+    assert (result.fun, result.status.known) == (85, len(batch) + 2)
+
+
+def test_a_row_between_steps_is_retried_on_a_step(client):
+    session = client.create(line_spec(), parallelism=2)
+    batch = session.ask()
+    session.tell(batch, [1, 2])
+    session.amend(2, params={"x": 71.25})
+    session.retry([2])
+    assert session.ask(1).params == [{"x": 71}]
+
+
+def test_a_copy_between_the_new_steps_stays_out_when_its_value_is_corrected(client):
+    source = client.create(line_spec(start=[{"params": {"x": 45}, "objectives": {"y": 85}}]))
+    coarse = [{"name": "x", "real": {"min": 0, "max": 100, "step": 10}}]
+    session = client.create(line_spec(variables=coarse), start_from=source.name)
+    with pytest.warns(RuntimeWarning, match="never be the best"):
+        session.amend(1, objectives={"y": 86})
+    assert session.result().best is None
+
+
+def test_a_pause_outlasts_a_typo_that_meets_the_target(client):
+    session = client.create(line_spec(stop={"target": 100}), parallelism=2)
+    session.tell(session.ask(), [1, 2])
+    session.pause()
+    session.amend(1, objectives={"y": 850})
+    assert session.status().state == "finished"
+    session.amend(1, objectives={"y": 85})
+    assert session.status().state == "paused"
