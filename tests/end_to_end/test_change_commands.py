@@ -67,7 +67,7 @@ def test_the_same_rows_are_added_once_and_equal_ones_are_replicates(box):
     new = added.json()["ids"]
     expected = {"session": "s", "ids": new, "with_results": 3, "left_out": 1, "repeat": False}
     assert added.json() == expected
-    assert "1 row outside the space" in added.err
+    assert f'evaluation {new[2]} is kept, but can never be the best: "x"' in added.err
     box.write("own.csv", "Y;X;Objective\r\n4;4;\r\n2;1;3,0\r\n2;1;3\r\n0;9;-1\r\n")
     assert "already added" in box.run("add", "s", "own.csv").out
     assert ids(box.history("s")) == new[:3]
@@ -78,6 +78,9 @@ def test_the_same_rows_are_added_once_and_equal_ones_are_replicates(box):
 
     for content, message in [
         ("x,y,result\n1,2,3\n", 'the numbers under "result" match nothing'),
+        ("x,y,objective,failure\n1,2,,burnt\n", "only rows that failed"),
+        (box.run("export", "s", "--amendments").out, "a list of amendments"),
+        (box.run("export", "s", "--amendments", "--json").out, "a list of amendments"),
         ("x,y\n1,2\n7,2\n", "bad.csv:3: column x is 7"),
         (as_csv([first | {"objective": "1"}]), "give it to genepool tell"),
     ]:
@@ -85,6 +88,92 @@ def test_the_same_rows_are_added_once_and_equal_ones_are_replicates(box):
         assert message in refused
         assert "Nothing was added" in refused
     assert len(amendments(box)) == 4
+
+
+def test_adding_a_file_again_undoes_a_withdrawal(box):
+    box.serve()
+    box.run("create", write_spec(box))
+
+    def add(rows):
+        box.write("own.csv", "\n".join(["x,y,objective", *rows]))
+        return box.run("add", "s", "own.csv", "--json").json()
+
+    rows = ["1,2,3", "1,2,3", "9,0,0.25", "4,4,"]
+    counting = add(rows)["ids"]
+    assert "had x = 1, y = 2, objective = 3\n" in box.run("withdraw", "s", counting.pop(0)).err
+    counting += add(rows)["ids"]
+    for _ in range(5):
+        box.run("withdraw", "s", counting.pop(0))
+        (again,) = add(rows[::-1])["ids"]
+        counting.append(again)
+        assert (add(rows)["repeat"], add(rows)["ids"]) == (True, counting)
+    assert sorted(row["objectives"]["objective"] for row in box.history("s")) == [0.25, 3, 3]
+
+
+def test_add_names_replicates_and_the_way_on_for_a_finished_session(box):
+    box.serve()
+    solve(box, BOWL, evaluations=10)
+
+    def add(content):
+        return box.run("add", "s", box.write("own.csv", "x,y,objective (sd)\n" + content).name).err
+
+    first = add("1,2,3\n")
+    assert '1 with results; took "objective (sd)" for objective.' in first
+    assert "Warning" not in first
+    grown = add("1,2,3\n1,2,4\n3,3,\n")
+    assert "the like of 1 row (12) already" in grown
+    assert " --evaluations 11" in grown.split("genepool resume s")[1]
+    box.run("resume", "s", "--evaluations", 11)
+    assert [row["x"] for row in ask(box, 5)] == ["3"]
+
+
+def test_amend_warns_of_an_old_sheet_and_advises_on_rounding_and_steps(box):
+    box.serve()
+    box.run(
+        "create",
+        write_spec(box, variables=[{"name": "x", "real": {"min": 0, "max": 99, "step": 1}}]),
+    )
+    one, two = ask(box, 2)
+    old = [one | {"objective": "723"}]
+    tell(box, old)
+    assert "amended before" not in amend(box, "id,objective\n1,72.3\n").err
+    assert "write 72.00, or in a workbook '72.00" in amend(box, "id,objective\n1,72\n").err
+    assert amend(box, "id,objective\n1,72.00\n").json()["amended"] == 1
+    assert "1 row (1) had been amended before" in amend(box, old).err
+    assert "together with its result" in amend(box, [two | {"x": "7.5"}], code=2).err
+    assert amend(box, [two | {"x": "7.5", "objective": "1"}]).json()["amended"] == 1
+
+
+def test_start_from_names_what_stays_behind(box):
+    box.serve()
+    spec = write_spec(box, algorithm="auto")
+    box.run("create", spec, "--parallelism", 4)
+    rows = ask(box, 3)
+    tell(box, [rows[0] | {"objective": "1"}, rows[1] | {"failure": "burnt"}])
+    created = box.run("create", spec, "--fresh", "--start-from", "s").err
+    assert "had 1 candidate out" in created
+    assert "--parallelism 4" in created
+    assert "genepool add" in tell(box, [rows[i] | {"objective": "1"} for i in (0, 2)], code=2)
+    assert "genepool add" in box.run("ask", "s", "-o", "sheet.csv", code=2).err
+    assert "the like of 1 row (" in box.run("add", "s", "sheet.csv").err
+    assert "failed (2). To retry those, give their ids" in box.run("retry", "s").out
+    assert "Offered again" in box.run("retry", "s", 2).out
+
+    box.run("create", spec, "--fresh")
+    created = box.run("create", write_spec(box, algorithm="auto", start_from="s"), "--fresh").err
+    assert "s had no results" in created
+    assert ["--start-from s.old2" in created, "--start-from s.old3" in created] == [True, False]
+
+
+def test_a_sheet_is_in_the_order_of_its_ids_like_its_copy(box):
+    box.serve()
+    box.run("create", write_spec(box))
+    ask(box, 2)
+    box.run("add", "s", box.write("own.csv", "x,y\n1,2\n").name)
+    box.run("release", "s")
+    sheet = box.run("ask", "s", "-n", 4).out
+    assert ("1", "2") in [(row["x"], row["y"]) for row in parse(sheet)]
+    assert box.run("ask", "s", "--again").out == sheet
 
 
 def test_withdrawn_rows_of_a_sheet_are_passed_over(lab):
@@ -163,7 +252,7 @@ def test_a_start_file_names_what_it_does_not_use(box):
         return box.run("create", write_spec(box), "--name", name, "--start", "start.csv").err
 
     assert 'the numbers under "Ausbeute" match' in create("a", "x,y,Ausbeute,who\n1,2,3,me\n")
-    noted = create("b", "x (mm),y,Objective (%),run\n1,2,3%,1\n9,2,1,2\n")
+    noted = create("b", "x (mm),y,Objective (%),run\n1,2,3%,1\n9,2,1%,2\n")
     assert "kept out of the search" in noted
     assert "match nothing" not in noted
     assert box.status("b")["best"]["objectives"] == {"objective": 3}

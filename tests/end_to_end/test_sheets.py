@@ -172,6 +172,7 @@ def test_ask_returns_at_once_and_names_what_is_out(box):
     lease = first.err.split("--again ")[1].split()[0]
     assert parse(box.run("ask", "s", "--again", lease).out) == rows[:3] + rows[4:]
     assert "holds no candidates" in box.run("ask", "s", "--again", "other", code=1).err
+    assert "--again -o r6.xlsx" in box.run("ask", "s", "--again", "r6.xlsx", code=1).err
 
 
 def test_an_expired_sheet_goes_out_again_and_can_still_be_told(box):
@@ -215,6 +216,10 @@ def test_one_bad_row_is_named_and_nothing_is_told(lab):
         (b"PK\x03\x04\x14\x00", "save it as CSV"),
         (b"", "the file is empty"),
         ("a,b\n1,2\n", "found no header"),
+        (
+            "folds,taste,-cost\n1,2,3\n",
+            'no column "id"; give experiments of your own to genepool add',
+        ),
         ("id,tast,-cost\n1,2,3\n", 'no column "taste"'),
         ("id,taste,Taste,-cost\n", ':1: column "taste" is there twice'),
         ("id,taste,-cost\n1,2,5,3\n", ':2: column 4 is "3", but the header has 3'),
@@ -271,6 +276,13 @@ def test_json_lines_come_back_through_standard_input(lab):
     assert (second["failure"], third["failure"]) == ('NaN "here"', "taste is NaN")
 
 
+def test_a_flat_line_with_feasible_keeps_a_variable_named_like_a_key_of_exports(box):
+    spec = write_spec(box, variables=[{"name": "seconds", "real": {"min": 0, "max": 9}}])
+    box.write("start.jsonl", '{"seconds": 4, "objective": 1, "feasible": true}\n')
+    box.run("create", spec, "--start", "start.jsonl")
+    assert [row["params"] for row in box.history("s")] == [{"seconds": 4}]
+
+
 def test_run_starts_from_points_with_and_without_results(box):
     box.write("start.csv", "X;y;objective;failure\n1;-2;;\n0,5;3;7;\n4;4;;burnt\n2;;;\n")
     run = box.run("run", write_spec(box), "--start", "start.csv", "--", *BOWL)
@@ -287,7 +299,7 @@ def test_a_bad_start_file_names_its_line_and_makes_no_session(lab):
         ("flour\n=rie\n", 'start.csv:2: column "flour" is "=rie", which is not a choice'),
         ("salt[0],salt[1]\n0.5,\n", 'start.csv:2: column "salt[1]" is empty'),
         ("folds,taste,-cost\n1,2,3\n", "a known result needs every variable"),
-        ("folds\n", "no start points"),
+        ("folds\n", "no row fills a column such as"),
     ]:
         lab.write("start.csv", content)
         refused = lab.run("create", "s.json", "--name", "next", "--start", "start.csv", code=2)

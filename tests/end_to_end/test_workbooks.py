@@ -111,6 +111,38 @@ def test_formats_that_change_the_meaning_are_refused_by_name(lab):
     assert yields(lab) == [85]
 
 
+def test_percentages_beside_plain_shares_are_refused(lab):
+    def add(*cells, code):
+        rows = [[600, 0.5, "007", True, cell] for cell in (*cells, 0.85)]
+        own = save(lab, [*HEADER[:4], "yield (%)"], *rows, style="0%")
+        return lab.run("add", "s", own, code=code).err
+
+    assert 'own.xlsx:3: column "yield" is "0.86", which beside' in add(84, 0.86, code=2)
+    assert "could mean 0.86% or 86%" in add("84%", 0.86, code=2)
+    add(84, 0, code=0)
+    assert yields(lab) == [84, 0, 85]
+
+
+def test_no_worksheet_with_rows_is_dropped_in_silence(lab):
+    def book(**worksheets):
+        book = openpyxl.Workbook()
+        for name, rows in worksheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        book.save(lab.folder / "own.xlsx")
+        return "own.xlsx"
+
+    row, longer = [600, 0.5, "007", True], [*HEADER, "failure"]
+    june = [HEADER, [*row, 2], [*row, 3]]
+    both = book(May=[longer, [*row, 1]], June=june)
+    for command in (["add", "s"], ["create", "s.json", "--name", "t", "--start"]):
+        assert 'worksheets "May" and "June" both' in lab.run(*command, both, code=2).err
+    chart = [["heat", "yield"], [600, 2]]
+    lab.run("add", "s", book(Template=[[*longer, "run"], [None] * 6 + [1]], June=june, Chart=chart))
+    assert yields(lab) == [2, 3]
+
+
 def repacked(path, change):
     packed = io.BytesIO()
     with zipfile.ZipFile(path) as old, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as new:
@@ -168,6 +200,28 @@ def test_nothing_that_was_typed_is_overwritten(lab):
     lab.run("pause", "s")
     assert "stays as it is" in lab.run("ask", "s", "-o", path).err
     assert len(read_rows(path)) == 4
+
+
+def test_an_export_replaces_only_what_the_session_has(lab):
+    fill_in(ask(lab), lambda *_: {"yield": 850})
+    lab.run("tell", "s", "sheet.xlsx")
+    lab.run("export", "s", "-o", "old.csv")
+    path = lab.folder / "all.xlsx"
+    lab.run("export", "s", "-o", path)
+    for value in (85, 58):
+        fill_in(path, lambda *_, value=value: {"yield": value})
+        assert "--amend" in lab.run("export", "s", "-o", path, code=2).err
+        lab.run("tell", "s", path, "--amend")
+    lab.run("export", "s", "-o", "old.csv")
+    assert "850" not in [
+        row.split(",")[6] for row in (lab.folder / "old.csv").read_text().splitlines()
+    ]
+
+    own = save(lab, HEADER, [600, 0.5, "007", True, 1])
+    assert "genepool add" in lab.run("export", "s", "-o", own, code=2).err
+    assert read_rows(lab.folder / own)[0]["yield"] == 1
+    for name in ("changes.xlsx", "changes.jsonl") * 2:
+        lab.run("export", "s", "--amendments", "-o", name)
 
 
 def test_a_file_that_cannot_be_finished_leaves_the_old_one(box):

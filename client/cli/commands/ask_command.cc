@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "base/status_macros.h"
@@ -10,6 +11,7 @@
 #include "client/cli/session/access.h"
 #include "client/cli/session/history.h"
 #include "client/cli/session/output.h"
+#include "client/cli/session/replacement.h"
 #include "client/cli/sheet/blank_sheet.h"
 #include "client/cli/terminal/console.h"
 #include "client/cli/terminal/summary.h"
@@ -101,7 +103,9 @@ absl::Status NoteWhereItStands(const Arguments& arguments, const OpenedSession& 
   return absl::OkStatus();
 }
 
-absl::Status WriteSheet(const v1::Session& session, const Candidates& candidates, Output& output) {
+// In id order, so that a sheet that is printed again is the same.
+absl::Status WriteSheet(const v1::Session& session, Candidates candidates, Output& output) {
+  std::ranges::sort(candidates, {}, &v1::Candidate::id);
   for (const v1::Candidate& candidate : candidates) {
     RETURN_IF_ERROR(output.takes_json() ? output.AddJson(sheet::BlankJson(session, candidate))
                                         : output.Add(sheet::BlankRow(session, candidate)));
@@ -122,8 +126,11 @@ absl::StatusOr<Candidates> OpenRowsOfLease(const OpenedSession& opened, const st
   renewal.add_lease_ids(lease);
   ASSIGN_OR_RETURN(const v1::RenewLeaseResponse renewed, opened.client.RenewLease(renewal));
   if (!renewed.ended_lease_ids().empty()) {
+    const bool like_a_file = absl::StrContains(lease, '.');
     return absl::NotFoundError(
-        absl::StrCat("the lease ", lease, " holds no candidates; ask without --again"));
+        absl::StrCat("the lease ", lease, " holds no candidates; ",
+                     like_a_file ? "to write a file, use --again -o " + ShellQuoted(lease)
+                                 : "ask without --again"));
   }
   ASSIGN_OR_RETURN(const v1::AskResponse reply,
                    opened.client.Ask(AskAtOnce(opened.session, lease)));
@@ -143,8 +150,7 @@ absl::Status AskAgain(const std::string& lease, const OpenedSession& opened, Out
 
 absl::Status AskForSheet(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const OpenedSession opened, OpenSession(arguments));
-  ASSIGN_OR_RETURN(const int64_t open_in_file,
-                   CheckReplaceable(arguments.output, opened, /*only_sheets=*/false));
+  ASSIGN_OR_RETURN(const int64_t open_in_file, CheckReplaceable(arguments.output, opened));
   ASSIGN_OR_RETURN(const std::unique_ptr<Output> output,
                    Output::Open(arguments, sheet::BlankHeader(opened.session.spec())));
   if (arguments.again) return AskAgain(*arguments.again, opened, *output);

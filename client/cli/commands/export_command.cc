@@ -6,6 +6,7 @@
 #include "client/cli/commands/commands.h"
 #include "client/cli/session/history.h"
 #include "client/cli/session/output.h"
+#include "client/cli/session/replacement.h"
 #include "format/json.h"
 #include "format/table.h"
 
@@ -76,7 +77,7 @@ absl::Status ExportAmendments(const OpenedSession& opened, Output& output) {
 
 absl::Status Export(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const OpenedSession opened, OpenSession(arguments));
-  RETURN_IF_ERROR(CheckReplaceable(arguments.output, opened, /*only_sheets=*/true).status());
+  RETURN_IF_ERROR(CheckReplaceable(arguments.output, opened).status());
   const v1::Spec& spec = opened.session.spec();
   const workbook::Header header{arguments.amendments
                                     ? AmendmentHeadings(spec)

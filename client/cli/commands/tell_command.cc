@@ -20,8 +20,6 @@
 namespace genepool::cli {
 namespace {
 
-constexpr size_t kChangesShown = 20;
-
 struct Totals {
   int64_t accepted = 0;
   sheet::PassedOver passed_over;
@@ -85,17 +83,10 @@ absl::StatusOr<Totals> TellNew(const OpenedSession& opened, const sheet::Sheet& 
 }
 
 void NoteCorrections(const sheet::Sheet& file, const sheet::Corrections& corrections) {
-  const std::vector<std::string>& changes = corrections.changes;
-  for (size_t i = 0; i < std::min(changes.size(), kChangesShown); ++i) Note(changes[i]);
-  if (changes.size() > kChangesShown) {
-    Note(absl::StrCat("and ", changes.size() - kChangesShown, " more"));
-  }
-  if (!corrections.roundings.empty()) {
-    Note(absl::StrCat("Rounding is no change, in ",
-                      Counted(std::ssize(corrections.roundings), "cell"), ". The first is ",
-                      corrections.roundings.front(),
-                      ". To change such a value, write more decimals, as in 85.0000, or in a "
-                      "workbook '85.0000."));
+  NoteFirstOf(corrections.changes);
+  if (corrections.roundings > 0) {
+    Note(absl::StrCat("Rounding is no change, in ", Counted(corrections.roundings, "cell"),
+                      ". The first is ", corrections.first_rounding, "."));
   }
   if (const std::string unmatched = file.DescribeUnmatched(); !unmatched.empty()) {
     Note(absl::StrCat("Warning: the numbers under ", unmatched,
@@ -103,10 +94,22 @@ void NoteCorrections(const sheet::Sheet& file, const sheet::Corrections& correct
   }
 }
 
+// An old copy of a sheet looks just like a new correction.
+void NoteAmendedAgain(const v1::ChangeHistoryResponse& reply, const FormerRows& former) {
+  std::vector<int64_t> again(reply.ids().begin(), reply.ids().end());
+  std::erase_if(again, [&](int64_t id) { return !former.contains(id); });
+  if (again.empty()) return;
+  std::ranges::sort(again);
+  Note(absl::StrCat("Warning: ", Counted(std::ssize(again), "row"), " (", DescribeIds(again),
+                    ") had been amended before. If this sheet is older than that, it has undone "
+                    "the correction; export --amendments lists the values."));
+}
+
 absl::StatusOr<Totals> TellAmended(const OpenedSession& opened, const sheet::Sheet& file,
                                    const sheet::SessionRows& known) {
   const absl::StatusOr<sheet::Corrections> corrections = sheet::ReadCorrections(file, known);
   RETURN_IF_ERROR(NothingTold(corrections.status()));
+  ASSIGN_OR_RETURN(const FormerRows former, FetchFormerRows(opened, corrections->rows));
   v1::ChangeHistoryRequest request = NewChange(opened);
   *request.mutable_amend() = {corrections->rows.begin(), corrections->rows.end()};
   const absl::StatusOr<v1::ChangeHistoryResponse> reply =
@@ -117,6 +120,7 @@ absl::StatusOr<Totals> TellAmended(const OpenedSession& opened, const sheet::She
   }
   RETURN_IF_ERROR(reply.status());
   NoteCorrections(file, *corrections);
+  NoteAmendedAgain(*reply, former);
   NoteConsequences(opened, *reply);
   Totals totals{reply->told(), corrections->passed_over,
                 std::vector<int64_t>(reply->ids().begin(), reply->ids().end())};

@@ -1,8 +1,11 @@
 #include "client/cli/session/creation.h"
 
+#include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/status_macros.h"
@@ -35,6 +38,52 @@ absl::Status WithAdvice(const absl::Status& status, const Client& client,
       "way), or --name NAME."));
 }
 
+bool HasResults(const v1::Session& session) { return session.evaluations() + session.known() > 0; }
+
+// Those that --fresh has set aside under that name.
+void NoteSessionsSetAside(const Client& client, const std::string& name) {
+  for (const v1::Session& one : AllSessions(client).value_or(std::vector<v1::Session>())) {
+    if (!one.name().starts_with(name + ".old") || !HasResults(one)) continue;
+    Note(absl::StrCat(one.name(), " has ", Counted(one.evaluations() + one.known(), "result"),
+                      ". To go on from those, use --fresh --start-from ", ShellQuoted(one.name())));
+  }
+}
+
+// The session that `request` would start from, if any. It is read beforehand, since --fresh ends
+// its leases.
+std::optional<v1::Session> FindSource(const Client& client, v1::CreateSessionRequest request) {
+  v1::GetSessionRequest lookup;
+  lookup.set_session(request.start_from());
+  if (lookup.session().empty() && absl::StrContains(request.text().content(), "start_from")) {
+    request.set_validate_only(true);
+    const absl::StatusOr<v1::Session> checked = client.CreateSession(std::move(request));
+    if (checked.ok()) lookup.set_session(checked->spec().start_from());
+  }
+  if (lookup.session().empty()) return std::nullopt;
+  absl::StatusOr<v1::Session> source = client.GetSession(lookup);
+  return source.ok() ? std::optional(*std::move(source)) : std::nullopt;
+}
+
+// What a new session has not taken over from the one that it starts from.
+void NoteWhatStaysBehind(const Client& client, const v1::Session& source,
+                         const v1::Session& session, bool has_parallelism) {
+  if (!HasResults(source)) {
+    Note(absl::StrCat("Warning: ", source.name(), " had no results."));
+    NoteSessionsSetAside(client, source.name());
+  }
+  if (source.candidates_out() > 0) {
+    Note(
+        absl::StrCat("Warning: the old session had ", Counted(source.candidates_out(), "candidate"),
+                     " out, which this one lacks. Give their sheet to genepool add, not to tell."));
+  }
+  if (!has_parallelism && session.resizable() && source.parallelism() > 0 &&
+      source.parallelism() != session.parallelism()) {
+    Note(absl::StrCat("The old parallelism, ", source.parallelism(),
+                      ", is not carried over. To keep it, use genepool resume with --parallelism ",
+                      source.parallelism(), "."));
+  }
+}
+
 void NoteCreation(const v1::Session& session) {
   if (!session.predecessor().empty()) {
     Note(absl::StrCat("The old session is kept as ", session.predecessor(), "."));
@@ -56,6 +105,7 @@ void NotePointsRead(const sheet::StartPoints& start, absl::string_view noun) {
   if (start.failed > 0) absl::StrAppend(&text, "; left out ", Counted(start.failed, "failed row"));
   if (start.stopped > 0)
     absl::StrAppend(&text, "; left out ", Counted(start.stopped, "stopped row"));
+  if (!start.guesses.empty()) absl::StrAppend(&text, "; took ", absl::StrJoin(start.guesses, ", "));
   Note(text + ".");
   if (!start.unmatched.empty()) {
     Note(absl::StrCat("Warning: the numbers under ", start.unmatched,
@@ -104,10 +154,12 @@ absl::StatusOr<OpenedSession> CreateOrFindSession(const Arguments& arguments, Pr
     request.set_evaluator_hash(program->Fingerprint());
     RETURN_IF_ERROR(BindToSpec(client, request, *program));
   }
+  const std::optional<v1::Session> source = FindSource(client, request);
   absl::StatusOr<v1::Session> session = client.CreateSession(request);
   RETURN_IF_ERROR(WithAdvice(session.status(), client, request));
   const bool created = session->create_request_id() == request.request_id();
   if (created) NoteCreation(*session);
+  if (created && source) NoteWhatStaysBehind(client, *source, *session, arguments.parallelism > 0);
   if (!created && !arguments.start_from.empty()) {
     Note("The session exists, so nothing is copied. --start-from needs --fresh or another --name.");
   }

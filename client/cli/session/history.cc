@@ -5,14 +5,11 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <filesystem>
 #include <set>
-#include <system_error>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "client/cli/session/user_file.h"
-#include "client/cli/sheet/corrections.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/terminal/console.h"
 #include "client/cli/terminal/summary.h"
 #include "client/cli/terminal/text.h"
@@ -22,6 +19,7 @@ namespace genepool::cli {
 namespace {
 
 constexpr size_t kLongestCaller = 128;
+constexpr size_t kLinesShown = 20;
 
 std::string LoginName() {
   for (const char* variable : {"LOGNAME", "USER"}) {
@@ -61,32 +59,34 @@ absl::Status FetchTold(const OpenedSession& opened, std::set<int64_t>& wanted,
 
 absl::Status FetchWithdrawn(const OpenedSession& opened, std::set<int64_t>& wanted,
                             sheet::SessionRows& rows) {
-  const auto visit = [&](const v1::ListAmendmentsResponse& page) {
-    for (const v1::Amendment& one : page.amendments()) {
-      const bool withdraws =
-          one.kind() == v1::Amendment::KIND_WITHDRAW || one.kind() == v1::Amendment::KIND_RETRY;
-      if (withdraws && wanted.erase(one.before().id()) > 0)
-        rows.withdrawn.insert(one.before().id());
-    }
-    return absl::OkStatus();
-  };
-  return ForEachPage(opened.client, &Client::ListAmendments,
-                     RequestFor<v1::ListAmendmentsRequest>(opened.session), visit);
-}
-
-// INVALID_ARGUMENT unless the session has all that the file has.
-absl::StatusOr<int64_t> CountOpenRows(const sheet::Sheet& file, const OpenedSession& opened) {
-  ASSIGN_OR_RETURN(const sheet::SessionRows rows, FetchRowsOf(file, opened));
-  ASSIGN_OR_RETURN(const sheet::Corrections news, sheet::ReadCorrections(file, rows));
-  const auto lacks_id = [](const sheet::Row& row) { return !row.Has(sheet::Layout::kId); };
-  if (!news.rows.empty() || news.has_waiting_metrics || !file.others.empty() ||
-      file.further_worksheets || std::ranges::any_of(file.rows, lacks_id)) {
-    return absl::InvalidArgumentError("it has more");
-  }
-  return news.passed_over.open;
+  return ForEachAmendment(opened, [&](const v1::Amendment& one) {
+    const bool withdraws =
+        one.kind() == v1::Amendment::KIND_WITHDRAW || one.kind() == v1::Amendment::KIND_RETRY;
+    if (withdraws && wanted.erase(one.before().id()) > 0) rows.withdrawn.insert(one.before().id());
+  });
 }
 
 }  // namespace
+
+absl::Status ForEachEvaluation(const OpenedSession& opened,
+                               absl::FunctionRef<void(const v1::Evaluation&)> visit) {
+  return ForEachPage(opened.client, &Client::ListEvaluations,
+                     RequestFor<v1::ListEvaluationsRequest>(opened.session),
+                     [&](const v1::ListEvaluationsResponse& page) {
+                       for (const v1::Evaluation& one : page.evaluations()) visit(one);
+                       return absl::OkStatus();
+                     });
+}
+
+absl::Status ForEachAmendment(const OpenedSession& opened,
+                              absl::FunctionRef<void(const v1::Amendment&)> visit) {
+  return ForEachPage(opened.client, &Client::ListAmendments,
+                     RequestFor<v1::ListAmendmentsRequest>(opened.session),
+                     [&](const v1::ListAmendmentsResponse& page) {
+                       for (const v1::Amendment& one : page.amendments()) visit(one);
+                       return absl::OkStatus();
+                     });
+}
 
 absl::StatusOr<std::vector<v1::Candidate>> AllPending(const OpenedSession& opened) {
   std::vector<v1::Candidate> pending;
@@ -112,17 +112,71 @@ absl::StatusOr<sheet::SessionRows> FetchRowsOf(const sheet::Sheet& file,
   return rows;
 }
 
+absl::StatusOr<FormerRows> FetchFormerRows(const OpenedSession& opened,
+                                           const std::vector<v1::Correction>& of) {
+  FormerRows former;
+  if (of.empty()) return former;
+  std::set<int64_t> ids;
+  for (const v1::Correction& correction : of) ids.insert(correction.id());
+  const absl::Status listed = ForEachAmendment(opened, [&](const v1::Amendment& one) {
+    if (one.kind() == v1::Amendment::KIND_AMEND && ids.contains(one.before().id()))
+      former[one.before().id()].push_back(one.before());
+  });
+  if (!absl::IsUnimplemented(listed)) RETURN_IF_ERROR(listed);
+  return former;
+}
+
+std::vector<v1::Evaluation> ChangedRows(const OpenedSession& opened,
+                                        const v1::ChangeHistoryResponse& reply) {
+  const std::set<int64_t> ids(reply.ids().begin(), reply.ids().end());
+  if (ids.empty()) return {};
+  std::map<int64_t, v1::Evaluation> latest;
+  const absl::Status listed = ForEachAmendment(opened, [&](const v1::Amendment& one) {
+    const v1::Evaluation& row = one.has_after() ? one.after() : one.before();
+    if (ids.contains(row.id())) latest[row.id()] = row;
+  });
+  if (!listed.ok()) {
+    Note(absl::StrCat("Warning: the changed rows could not be listed: ", listed.message()));
+    return {};
+  }
+  std::vector<v1::Evaluation> rows;
+  rows.reserve(latest.size());
+  for (auto& [id, row] : latest) rows.push_back(std::move(row));
+  return rows;
+}
+
 v1::ChangeHistoryRequest NewChange(const OpenedSession& opened) {
   auto request = RequestFor<v1::ChangeHistoryRequest>(opened.session);
   request.set_caller(std::string(Utf8Prefix(ValidUtf8(LoginName()), kLongestCaller)));
   return request;
 }
 
+void NoteFirstOf(const std::vector<std::string>& lines) {
+  for (size_t i = 0; i < std::min(lines.size(), kLinesShown); ++i) Note(lines[i]);
+  if (lines.size() > kLinesShown) Note(absl::StrCat("and ", lines.size() - kLinesShown, " more"));
+}
+
+std::string CountedWithIds(const v1::ChangeHistoryResponse& reply, absl::string_view noun) {
+  return absl::StrCat(Counted(reply.ids_size(), noun), " (",
+                      DescribeIds({reply.ids().begin(), reply.ids().end()}), ")");
+}
+
+JsonObject ChangeJson(const v1::ChangeHistoryResponse& reply) {
+  return JsonObject()
+      .Add("session", JsonString(reply.session().name()))
+      .Add("ids", absl::StrCat("[", absl::StrJoin(reply.ids(), ", "), "]"));
+}
+
 void NoteConsequences(const OpenedSession& opened, const v1::ChangeHistoryResponse& reply) {
   if (reply.left_out() > 0) {
-    Note(absl::StrCat("Warning: ", Counted(reply.left_out(), "row"),
-                      " outside the space or its rules will be kept, but can never be the best. "
-                      "export --json says why, in \"left_out\"."));
+    std::vector<std::string> warnings;
+    for (const v1::Evaluation& row : ChangedRows(opened, reply)) {
+      if (row.left_out().empty()) continue;
+      warnings.push_back(absl::StrCat("Warning: evaluation ", row.id(),
+                                      " is kept, but can never be the best: ", row.left_out(),
+                                      "."));
+    }
+    NoteFirstOf(warnings);
   }
   const v1::Session& now = reply.session();
   if (const std::string best = DescribeBest(now); best != DescribeBest(opened.session)) {
@@ -131,19 +185,6 @@ void NoteConsequences(const OpenedSession& opened, const v1::ChangeHistoryRespon
   if (now.state() != v1::STATE_RUNNING || opened.session.state() != v1::STATE_RUNNING) {
     Note("The session is " + DescribeState(now) + ".");
   }
-}
-
-absl::StatusOr<int64_t> CheckReplaceable(const std::string& path, const OpenedSession& opened,
-                                         bool only_sheets) {
-  std::error_code error;
-  if (path.empty() || std::filesystem::file_size(path, error) == 0 || error) return 0;
-  const absl::StatusOr<sheet::Sheet> file = ReadSheetFile(path, opened.session.spec());
-  if (only_sheets && (!file.ok() || !file->present[sheet::Layout::kCheck])) return 0;
-  absl::StatusOr<int64_t> open = file.ok() ? CountOpenRows(*file, opened) : file.status();
-  if (!absl::IsInvalidArgument(open.status())) return open;
-  return absl::InvalidArgumentError(absl::StrCat(
-      path, " exists, and may hold results or notes that session ", opened.session.name(),
-      " lacks. Tell it first, delete it, or choose another name"));
 }
 
 }  // namespace genepool::cli

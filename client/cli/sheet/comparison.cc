@@ -5,6 +5,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
 #include "client/cli/sheet/cell_text.h"
 #include "client/cli/sheet/number_forms.h"
 #include "format/choice_text.h"
@@ -27,7 +28,12 @@ std::optional<int64_t> ReadId(const Row& row) {
 }  // namespace
 
 absl::StatusOr<std::set<int64_t>> ReadIds(const Sheet& sheet, const v1::Session& session) {
-  if (!sheet.present[Layout::kId]) return sheet.Fault("there is no column \"id\"");
+  RETURN_IF_ERROR(sheet.CheckIsOneTable([](const OtherTable& other) {
+    return other.columns.contains(Layout::kId) && other.columns.size() > 1;
+  }));
+  if (!sheet.present[Layout::kId]) {
+    return sheet.Fault("there is no column \"id\"; give experiments of your own to genepool add");
+  }
   std::set<int64_t> ids;
   for (const Row& row : sheet.rows) {
     const std::optional<int64_t> id = ReadId(row);
@@ -36,7 +42,9 @@ absl::StatusOr<std::set<int64_t>> ReadIds(const Sheet& sheet, const v1::Session&
         !absl::EqualsIgnoreCase(Trimmed(row.cells[Layout::kSession]), session.uid())) {
       return sheet.Fault(row, Layout::kSession,
                          absl::StrCat("so the row is from another session: ", session.name(),
-                                      " is ", Shown(session.uid())));
+                                      " is ", Shown(session.uid()),
+                                      "; to have its results count here, give the file to "
+                                      "genepool add"));
     }
     ids.insert(*id);
   }

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "base/status_macros.h"
 #include "client/cli/sheet/cell_text.h"
 #include "client/cli/sheet/number_forms.h"
@@ -22,6 +23,18 @@ bool AreSame(const v1::Correction& a, const v1::Correction& b) {
   google::protobuf::util::MessageDifferencer differencer;
   differencer.set_field_comparator(&comparator);
   return differencer.Compare(a, b);
+}
+
+// `value` with so many decimals that it is no rounding of `exact`. Three could be thousands.
+std::string WithMoreDecimals(double value, double exact) {
+  constexpr int kMostDecimals = 30;
+  for (int decimals = 2; decimals <= kMostDecimals; ++decimals) {
+    std::string text = absl::StrFormat("%.*f", decimals, value);
+    if (decimals != 3 && ParseNumber(text) == value &&
+        !ReadNumberForms(text).Means(exact, HUGE_VAL))
+      return text;
+  }
+  return absl::StrFormat("%.16e", value);
 }
 
 class CorrectionReader {
@@ -158,8 +171,13 @@ class CorrectionReader {
 
   void NoteIfRounded(const Row& row, int column, double exact) {
     if (!row.Has(column) || ReadNumberForms(row.cells[column]).Means(exact, 0)) return;
-    corrections_.roundings.emplace_back(
-        sheet_.Fault(row, column, "which is taken for " + FormatNumber(exact)).message());
+    if (++corrections_.roundings > 1) return;
+    std::string text = "which is taken for " + FormatNumber(exact);
+    if (const absl::StatusOr<double> value = comparison_.values().Number(row, column); value.ok()) {
+      const std::string longer = WithMoreDecimals(*value, exact);
+      absl::StrAppend(&text, ". To change it, write ", longer, ", or in a workbook '", longer);
+    }
+    corrections_.first_rounding = std::string(sheet_.Fault(row, column, text).message());
   }
 
   const Sheet& sheet_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -15,9 +16,10 @@ struct Corrections {
   PassedOver passed_over;
   bool has_waiting_metrics = false;  // In a row that has no result yet.
 
-  // For people: each cell that changes what the session has, and each that only rounds it.
+  // For people: each cell that changes what the session has, and the first that only rounds it.
   std::vector<std::string> changes;
-  std::vector<std::string> roundings;
+  std::string first_rounding;
+  int64_t roundings = 0;
 };
 
 // Where a sheet differs from its session. An empty cell changes nothing.

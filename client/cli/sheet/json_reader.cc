@@ -90,9 +90,9 @@ absl::Status SetMember(const std::string& name, const Json& value, Sheet& sheet,
 
 bool IsOwnKey(const std::string& key, const Json& object, const Layout& layout) {
   if (std::ranges::find(kOwnKeys, key) == kOwnKeys.end()) return false;
-  const bool printed_by_us = object.contains("params") &&
-                             (object.contains("feasible") || object.contains(kCheckHeading) ||
-                              layout.spec().has_early_stopping());
+  const bool printed_by_us =
+      object.contains("params") && (object.contains("feasible") || object.contains(kCheckHeading) ||
+                                    layout.spec().has_early_stopping());
   return printed_by_us || !(layout.Find(key) || layout.Find(key + "[0]"));
 }
 
@@ -103,8 +103,7 @@ bool IsGroupOfNames(const std::string& key, const v1::Spec& spec) {
 
 absl::Status SetCurve(const Json& curve, const Sheet& sheet, Row& row) {
   if (!sheet.layout.spec().has_early_stopping() || curve.is_null()) return absl::OkStatus();
-  const absl::Status fault =
-      sheet.Fault(row.line, "\"curve\" must be a list of numbers, without NaN");
+  absl::Status fault = sheet.Fault(row.line, "\"curve\" must be a list of numbers, without NaN");
   if (!curve.is_array()) return fault;
   for (const Json& step : curve) {
     const std::string text = step.is_string() ? step.get<std::string>() : step.dump();
@@ -148,6 +147,10 @@ absl::Status ReadJsonLines(absl::string_view text, Sheet& sheet) {
     const Json object = Json::parse(WithNonFiniteQuoted(line), nullptr, /*allow_exceptions=*/false);
     if (!object.is_object()) {
       return sheet.Fault(number, "this line is not one whole JSON object, as JSON Lines needs");
+    }
+    if (object.contains("before") && object.contains("after") && object.contains("request_id")) {
+      sheet.lists_amendments = true;
+      continue;
     }
     Row row{number, std::vector<std::string>(sheet.layout.size())};
     RETURN_IF_ERROR(SetMembers(object, sheet, row));

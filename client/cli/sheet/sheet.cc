@@ -69,6 +69,7 @@ bool Row::HasOutcome(const Layout& layout) const {
 
 void Sheet::NoteOther(const std::string& heading, absl::string_view cell) {
   is_export |= absl::EqualsIgnoreCase(heading, "feasible");
+  lists_amendments |= absl::EqualsIgnoreCase(heading, "[change]");
   if (heading.starts_with('[') || absl::EqualsIgnoreCase(heading, "feasible") ||
       absl::EqualsIgnoreCase(heading, "generation") || Trimmed(cell).empty()) {
     return;
@@ -89,6 +90,19 @@ std::string Sheet::DescribeUnmatched() const {
     }
   }
   return absl::StrJoin(headings, ", ");
+}
+
+absl::Status Sheet::CheckIsOneTable(
+    const std::function<bool(const OtherTable&)>& could_be_meant) const {
+  if (lists_amendments) {
+    return Fault(
+        "this is a list of amendments, with values that no longer count; copy the values that you "
+        "want to a file of their own, or export without --amendments");
+  }
+  const auto other = std::ranges::find_if(other_tables, could_be_meant);
+  if (other == other_tables.end()) return absl::OkStatus();
+  return Fault(absl::StrCat("the worksheets ", Shown(worksheet), " and ", Shown(other->worksheet),
+                            " both have rows for this; hide or delete all but one"));
 }
 
 absl::Status Sheet::Fault(absl::string_view problem) const {
@@ -133,8 +147,12 @@ absl::Status LocateRefusal(const absl::Status& refusal, absl::string_view field,
   for (const char* path : {".params.", ".objectives.", ".constraints.", ".metrics.", "."}) {
     names_column = names_column || absl::ConsumePrefix(&rest, path);
   }
-  return absl::InvalidArgumentError(
-      absl::StrCat(source, ":", lines[index], ": ", names_column ? "column " : "the point", rest));
+  // Only a point that is still to be evaluated has to be on the steps.
+  const char* advice = absl::StrContains(rest, "must be one of the variable's")
+                           ? "; a setting between steps is taken only together with its result"
+                           : "";
+  return absl::InvalidArgumentError(absl::StrCat(
+      source, ":", lines[index], ": ", names_column ? "column " : "the point", rest, advice));
 }
 
 absl::StatusOr<Sheet> ReadSheet(absl::string_view bytes, absl::string_view source,

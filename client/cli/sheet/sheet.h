@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -28,6 +29,12 @@ struct Row {
   }
 };
 
+// A worksheet that was not read, though it has other rows under some of the layout's columns.
+struct OtherTable {
+  std::string worksheet;
+  std::set<int> columns;
+};
+
 // The cells of a file, as text. All errors are INVALID_ARGUMENT and start with the place.
 struct Sheet {
   Layout layout;
@@ -35,16 +42,22 @@ struct Sheet {
   char separator = 0;         // None in JSON Lines.
   std::vector<bool> present;  // Whether the file has each column.
   std::vector<Row> rows;
+  std::map<int, std::string> headings_with_units;  // By the column that each was taken for.
 
   // What else the file has: by heading, the filled columns that are neither the layout's nor an
   // export's, each with how many more of its cells are numbers than not.
   std::map<std::string, int64_t> others;
   bool is_export = false;
+  bool lists_amendments = false;
   bool further_worksheets = false;
+  std::string worksheet;  // The one that was read.
+  std::vector<OtherTable> other_tables;
 
   void NoteOther(const std::string& heading, absl::string_view cell);
   // If a name of the spec has no column, the headings of the others that hold numbers.
   std::string DescribeUnmatched() const;
+  // Refuses a list of amendments, and a workbook with another table that `could_be_meant`.
+  absl::Status CheckIsOneTable(const std::function<bool(const OtherTable&)>& could_be_meant) const;
 
   absl::Status Fault(absl::string_view problem) const;
   absl::Status Fault(int line, absl::string_view problem) const;

@@ -59,19 +59,35 @@ absl::Status AddPoint(const Sheet& sheet, const CellValues& values, const Row& r
   return absl::OkStatus();
 }
 
+// Whether it names most of the variables that the sheet's own table does.
+bool CouldHoldPoints(const OtherTable& other, const Sheet& sheet) {
+  int theirs = 0;
+  int ours = 0;
+  for (int column = Layout::kFirstElement; column < sheet.layout.first_result(); ++column) {
+    if (other.columns.contains(column)) ++theirs;
+    if (sheet.present[column]) ++ours;
+  }
+  return 2 * theirs > ours;
+}
+
 }  // namespace
 
 absl::StatusOr<StartPoints> ReadStartPoints(const Sheet& sheet) {
   const Layout& layout = sheet.layout;
+  RETURN_IF_ERROR(sheet.CheckIsOneTable(
+      [&](const OtherTable& other) { return CouldHoldPoints(other, sheet); }));
   const CellValues values(sheet);
   StartPoints start{.source = sheet.source, .unmatched = sheet.DescribeUnmatched()};
   RETURN_IF_ERROR(
       sheet.ForEachRow([&](const Row& row) { return AddPoint(sheet, values, row, start); }));
   if (start.points.empty()) {
-    return sheet.Fault(
-        absl::StrCat("there are no start points: no row that has not failed fills "
-                     "a column such as ",
-                     Shown(layout.name(Layout::kFirstElement))));
+    return sheet.Fault(start.failed + start.stopped > 0
+                           ? "it has only rows that failed or were stopped, and those are left out"
+                           : "no row fills a column such as " +
+                                 Shown(layout.name(Layout::kFirstElement)));
+  }
+  for (const auto& [column, heading] : sheet.headings_with_units) {
+    start.guesses.push_back(absl::StrCat(Shown(heading), " for ", layout.name(column)));
   }
   for (int column = Layout::kFirstElement; column < layout.first_result();
        column += ColumnCount(layout.variable(column))) {

@@ -1,6 +1,7 @@
 #include "client/cli/sheet/table_reader.h"
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 #include <utility>
 
@@ -9,15 +10,19 @@
 #include "absl/strings/strip.h"
 #include "base/status_macros.h"
 #include "client/cli/sheet/cell_text.h"
+#include "client/cli/sheet/number_forms.h"
 
 namespace genepool::sheet {
+
+std::optional<int> MeaningOf(const workbook::Cell& heading, const Layout& layout) {
+  const std::optional<int> column = layout.Find(heading.text);
+  return column ? column : layout.FindWithUnit(heading.text);
+}
 
 size_t CountHeadings(const workbook::Line& line, const Layout& layout) {
   std::set<int> named;
   for (const workbook::Cell& cell : line.cells) {
-    std::optional<int> column = layout.Find(cell.text);
-    if (!column) column = layout.FindWithUnit(cell.text);
-    if (column) named.insert(*column);
+    if (const std::optional<int> column = MeaningOf(cell, layout)) named.insert(*column);
   }
   return named.size();
 }
@@ -54,9 +59,30 @@ absl::Status TableReader::Assign(const workbook::Line& header, bool with_units) 
     }
     sheet_->present[*meaning] = true;
     column.meaning = meaning;
+    if (with_units) sheet_->headings_with_units[*meaning] = column.heading;
     column.in_percent = layout.HoldsNumbers(*meaning) && absl::StrContains(cell.text, '%');
   }
   return absl::OkStatus();
+}
+
+absl::Status TableReader::DropPercentSign(Column& column, Row& row) const {
+  const int meaning = column.meaning.value_or(0);
+  absl::string_view text = Trimmed(row.cells[meaning]);
+  if (absl::ConsumeSuffix(&text, "%")) {
+    column.has_percent_sign = true;
+    row.cells[meaning] = std::string(text);
+  } else if (column.plain_share.ok()) {
+    const NumberForms forms = ReadNumberForms(text);
+    const double value =
+        forms.with_point.value_or(forms.with_comma.value_or(WrittenNumber())).value;
+    if (value != 0 && std::abs(value) <= 1) {
+      column.plain_share = sheet_->Fault(
+          row, meaning,
+          absl::StrCat("which beside the column's percentages could mean ", value, "% or ",
+                       100 * value, "%; write or format all of its cells alike"));
+    }
+  }
+  return column.has_percent_sign ? column.plain_share : absl::OkStatus();
 }
 
 absl::Status TableReader::Add(workbook::Line line) {
@@ -67,19 +93,18 @@ absl::Status TableReader::Add(workbook::Line line) {
   Row row{.line = line.number, .cells = std::vector<std::string>(size)};
   for (workbook::Cell& cell : line.cells) {
     if (cell.column >= columns_.size()) columns_.resize(cell.column + 1);
-    const Column& column = columns_[cell.column];
+    Column& column = columns_[cell.column];
     if (!column.meaning) {
       sheet_->NoteOther(column.heading, cell.text);
       continue;
     }
-    std::string& text = row.cells[*column.meaning];
-    text = std::move(cell.text);
+    row.cells[*column.meaning] = std::move(cell.text);
     if (cell.kind == workbook::Cell::Kind::kUncomputed) {
       return sheet_->Fault(row, *column.meaning,
                            "a formula with no stored value; open the workbook in a spreadsheet "
                            "and save it, or type the value");
     }
-    if (column.in_percent) text = std::string(absl::StripSuffix(Trimmed(text), "%"));
+    if (column.in_percent) RETURN_IF_ERROR(DropPercentSign(column, row));
     if (cell.kind != workbook::Cell::Kind::kNumber) continue;
     row.stored_as_number.resize(size);
     row.stored_as_number[*column.meaning] = true;

@@ -14,6 +14,8 @@ namespace genepool::sheet {
 
 inline constexpr int kLinesToFindHeader = 200;
 
+// The column of the layout that a heading names, with or without a unit.
+std::optional<int> MeaningOf(const workbook::Cell& heading, const Layout& layout);
 // How many of the layout's columns a line names. The header is the one that names the most.
 size_t CountHeadings(const workbook::Line& line, const Layout& layout);
 absl::Status NoHeader(const Sheet& sheet);
@@ -30,10 +32,13 @@ class TableReader {
     std::string heading;
     std::optional<int> meaning;  // In the layout.
     bool in_percent = false;     // As its heading says.
+    bool has_percent_sign = false;
+    absl::Status plain_share;  // About its first number that could be a share of 1.
   };
 
   explicit TableReader(Sheet& sheet) : sheet_(&sheet) {}
   absl::Status Assign(const workbook::Line& header, bool with_units);
+  absl::Status DropPercentSign(Column& column, Row& row) const;
 
   Sheet* sheet_;
   std::vector<std::u32string> folded_header_;

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <set>
 #include <span>
 #include <utility>
 
@@ -15,41 +16,50 @@ namespace {
 struct FoundTable {
   const std::string* worksheet = nullptr;
   std::span<workbook::Line> lines;  // From the header on.
-  size_t headings = 0;
+  std::set<int> columns;            // Of the layout.
+  bool has_rows = false;            // With something in those.
 
-  bool has_rows() const { return lines.size() > 1; }
-  auto rank() const { return std::pair(headings, has_rows()); }
+  auto rank() const { return std::pair(has_rows, columns.size()); }
 };
 
 FoundTable FindTable(workbook::Worksheet& worksheet, const Layout& layout) {
-  FoundTable best{&worksheet.name};
+  FoundTable table{&worksheet.name};
+  size_t most = 0;
   for (size_t i = 0; i < worksheet.lines.size() && i < kLinesToFindHeader; ++i) {
     const size_t count = CountHeadings(worksheet.lines[i], layout);
-    if (count > best.headings)
-      best = {&worksheet.name, std::span(worksheet.lines).subspan(i), count};
+    if (count > most) table.lines = std::span(worksheet.lines).subspan(i);
+    most = std::max(most, count);
   }
-  return best;
+  if (most == 0) return table;
+  std::set<int> places;
+  for (const workbook::Cell& heading : table.lines.front().cells) {
+    if (const std::optional<int> column = MeaningOf(heading, layout)) {
+      table.columns.insert(*column);
+      places.insert(heading.column);
+    }
+  }
+  table.has_rows = std::ranges::any_of(table.lines.subspan(1), [&](const workbook::Line& line) {
+    return std::ranges::any_of(
+        line.cells, [&](const workbook::Cell& cell) { return places.contains(cell.column); });
+  });
+  return table;
 }
 
 bool HaveSameTexts(const workbook::Line& a, const workbook::Line& b) {
   return std::ranges::equal(a.cells, b.cells, {}, &workbook::Cell::text, &workbook::Cell::text);
 }
 
-// That of the worksheet which names the most columns.
-absl::StatusOr<FoundTable> ChooseTable(std::vector<workbook::Worksheet>& worksheets,
-                                       const Sheet& sheet) {
+// Of those with rows, the one that names the most columns. The others are noted in `sheet`.
+absl::StatusOr<FoundTable> ChooseTable(std::vector<workbook::Worksheet>& worksheets, Sheet& sheet) {
   std::vector<FoundTable> tables;
   for (workbook::Worksheet& one : worksheets) tables.push_back(FindTable(one, sheet.layout));
   const auto best = std::ranges::max_element(tables, {}, &FoundTable::rank);
-  if (best == tables.end() || best->headings == 0) return NoHeader(sheet);
+  if (best == tables.end() || best->columns.empty()) return NoHeader(sheet);
+  sheet.worksheet = *best->worksheet;
   for (const FoundTable& other : tables) {
-    if (other.rank() < best->rank() || !other.has_rows() ||
-        std::ranges::equal(other.lines, best->lines, HaveSameTexts)) {
-      continue;
+    if (other.has_rows && !std::ranges::equal(other.lines, best->lines, HaveSameTexts)) {
+      sheet.other_tables.push_back({*other.worksheet, other.columns});
     }
-    return sheet.Fault(absl::StrCat("the worksheets ", Shown(*best->worksheet), " and ",
-                                    Shown(*other.worksheet),
-                                    " both have the columns; hide or delete all but one"));
   }
   return *best;
 }
