@@ -110,6 +110,31 @@ void AddMetadata(const v1::Evaluation& evaluation, JsonObject& object) {
   if (!evaluation.worker().empty()) object.Add("worker", JsonString(evaluation.worker()));
 }
 
+JsonObject EvaluationObject(const v1::Evaluation& evaluation, const v1::Spec& spec) {
+  JsonObject object;
+  object.AddInteger("id", evaluation.id())
+      .AddInteger("generation", evaluation.generation())
+      .Add("params", ParamsJson(evaluation.params(), spec));
+  if (!IsStillOpen(evaluation)) AddOutcome(evaluation, spec, object);
+  if (evaluation.amended()) object.Add("amended", "true");
+  if (evaluation.retry_of() != 0) object.AddInteger("retry_of", evaluation.retry_of());
+  if (!evaluation.left_out().empty()) object.Add("left_out", JsonString(evaluation.left_out()));
+  if (evaluation.repeats() > 0) {
+    object.AddInteger("repeats", evaluation.repeats())
+        .Add("estimate", EstimatesJson(evaluation, spec));
+  }
+  AddMetadata(evaluation, object);
+  return object;
+}
+
+std::string FindingJson(const v1::Evaluation& evaluation, const v1::Spec& spec,
+                        const KeptFolderPaths& folders) {
+  JsonObject object = EvaluationObject(evaluation, spec);
+  if (const auto found = folders.find(evaluation.id()); found != folders.end())
+    object.Add("folder", JsonString(found->second));
+  return object.Finish();
+}
+
 std::string FleetJson(const v1::Session& session) {
   const v1::Fleet& fleet = session.fleet();
   return JsonObject()
@@ -206,20 +231,7 @@ std::string MetadataJson(const v1::Evaluation& evaluation) {
 }
 
 std::string EvaluationJson(const v1::Evaluation& evaluation, const v1::Spec& spec) {
-  JsonObject object;
-  object.AddInteger("id", evaluation.id())
-      .AddInteger("generation", evaluation.generation())
-      .Add("params", ParamsJson(evaluation.params(), spec));
-  if (!IsStillOpen(evaluation)) AddOutcome(evaluation, spec, object);
-  if (evaluation.amended()) object.Add("amended", "true");
-  if (evaluation.retry_of() != 0) object.AddInteger("retry_of", evaluation.retry_of());
-  if (!evaluation.left_out().empty()) object.Add("left_out", JsonString(evaluation.left_out()));
-  if (evaluation.repeats() > 0) {
-    object.AddInteger("repeats", evaluation.repeats())
-        .Add("estimate", EstimatesJson(evaluation, spec));
-  }
-  AddMetadata(evaluation, object);
-  return object.Finish();
+  return EvaluationObject(evaluation, spec).Finish();
 }
 
 std::string AmendmentJson(const v1::Amendment& amendment, const v1::Spec& spec) {
@@ -254,7 +266,7 @@ std::string GenerationJson(const v1::GenerationStats& stats) {
 }
 
 JsonObject SessionObject(const v1::Session& session, const v1::Spec& spec,
-                         const std::vector<v1::Evaluation>* front) {
+                         const std::vector<v1::Evaluation>* front, const KeptFolderPaths& folders) {
   const bool has_reason = session.stop_reason() != v1::STOP_REASON_UNSPECIFIED;
   JsonObject object;
   object.Add("session", JsonString(session.name()))
@@ -278,7 +290,7 @@ JsonObject SessionObject(const v1::Session& session, const v1::Spec& spec,
   if (session.needs_newer_server()) object.Add("needs_newer_server", "true");
   if (!session.has_front()) {
     return object.Add("best",
-                      session.has_best() ? EvaluationJson(session.best(), spec) : kJsonNull);
+                      session.has_best() ? FindingJson(session.best(), spec, folders) : kJsonNull);
   }
   const v1::FrontSummary& summary = session.front();
   object.AddInteger("front_size", summary.size())
@@ -288,7 +300,7 @@ JsonObject SessionObject(const v1::Session& session, const v1::Spec& spec,
                             : ObjectInSpecOrder(summary.reference(), spec.objectives(), JsonReal));
   if (front == nullptr) return object;
   std::vector<std::string> points;
-  for (const v1::Evaluation& point : *front) points.push_back(EvaluationJson(point, spec));
+  for (const v1::Evaluation& point : *front) points.push_back(FindingJson(point, spec, folders));
   return object.Add("front", JsonArray(points));
 }
 

@@ -4,6 +4,7 @@
 // JSON on one line. The names of a spec come in its order; with an empty spec they are sorted.
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -49,8 +50,11 @@ std::string GenerationJson(const v1::GenerationStats& stats);
 // With several objectives it has the summary of the front, and its points if they are given.
 std::string SessionJson(const v1::Session& session, const v1::Spec& spec,
                         const std::vector<v1::Evaluation>* front = nullptr);
+// By evaluation, where the files of a program are on this machine.
+using KeptFolderPaths = std::map<int64_t, std::string>;
 // The same, open for more keys.
 JsonObject SessionObject(const v1::Session& session, const v1::Spec& spec,
-                         const std::vector<v1::Evaluation>* front);
+                         const std::vector<v1::Evaluation>* front,
+                         const KeptFolderPaths& folders = {});
 
 }  // namespace genepool

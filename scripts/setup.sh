@@ -6,12 +6,12 @@ BUILD_PACKAGES=(
   libabsl-dev libcli11-dev libeigen3-dev libgrpc++-dev libprotobuf-dev libspdlog-dev libsqlite3-dev
   libhwy-dev libxxhash-dev libyaml-dev nlohmann-json3-dev protobuf-compiler protobuf-compiler-grpc
   libbrotli-dev libcpp-httplib-dev libjs-chart.js libpq-dev libssl-dev prometheus-cpp-dev
-  libpugixml-dev libxlsxwriter-dev libzip-dev
+  libpugixml-dev libre2-dev libxlsxwriter-dev libzip-dev
 )
 DEB_PACKAGES=(dpkg-dev file)
 TEST_PACKAGES=(
   "${DEB_PACKAGES[@]}" chromium curl git iproute2 jq libgmock-dev libgtest-dev ngspice openssl postgresql
-  libreoffice-calc-nogui
+  calculix-ccx libreoffice-calc-nogui fish man-db zsh
 )
 BENCH_PACKAGES=(libboost-serialization-dev libpagmo-dev)
 FUZZ_PACKAGES=(clang-14 libclang-rt-14-dev libgmock-dev libgtest-dev llvm-14)

@@ -1,8 +1,8 @@
 #include "client/cli/command_line.h"
 
 #include <algorithm>
-#include <cmath>
 #include <cstdlib>
+#include <functional>
 #include <limits>
 #include <memory>
 #include <utility>
@@ -11,14 +11,16 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_split.h"
 #include "base/status_macros.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/compare/command.h"
 #include "client/cli/cores.h"
 #include "client/cli/help_texts.h"
+#include "client/cli/option_types.h"
+#include "client/cli/parser_usage.h"
+#include "client/cli/usage/completion.h"
+#include "client/cli/usage/spec_schema.h"
 #include "format/duration.h"
-#include "format/number.h"
 #include "format/utf8.h"
 
 namespace genepool::cli {
@@ -26,93 +28,8 @@ namespace {
 
 constexpr int64_t kMostJobs = 10'000;
 constexpr int64_t kLargestBatch = 100'000;
-constexpr int64_t kMostIds = 100'000;
 constexpr int64_t kMostRuns = 10'000;
 constexpr size_t kLongestWorkerName = 128;
-constexpr int64_t kLargestCount = int64_t{1} << 53;
-
-// CLI11's own conversions read 010 as octal and -1 as a huge unsigned number, so every value is
-// taken as text. `read` returns whether the text meets `rule`.
-template <typename Read>
-CLI::Option* AddValue(CLI::App& app, const std::string& flag, const std::string& type,
-                      const std::string& help, const std::string& rule, Read read) {
-  const auto take = [=](const std::string& text) {
-    if (!read(text)) {
-      throw CLI::ValidationError(absl::StrCat(flag, " is \"", text, "\", but must be ", rule));
-    }
-  };
-  return app.add_option_function<std::string>(flag, take, help)->type_name(type);
-}
-
-template <typename Target>
-CLI::Option* AddText(CLI::App& app, const std::string& flag, const std::string& type,
-                     const std::string& help, Target& target) {
-  return AddValue(app, flag, type, help, "given a value", [&target](const std::string& text) {
-    target = text;
-    return !text.empty();
-  });
-}
-
-CLI::Option* AddName(CLI::App& app, const std::string& flag, const std::string& help,
-                     std::string& target) {
-  return AddValue(app, flag, flag == "NAME" ? "" : "NAME", help, "a name in UTF-8",
-                  [&target](const std::string& text) {
-                    target = text;
-                    return !text.empty() && ValidUtf8(text) == text;
-                  });
-}
-
-template <typename Target>
-void AddCount(CLI::App& app, const std::string& flag, const std::string& help, int64_t least,
-              int64_t most, Target& target) {
-  AddValue(app, flag, "N", help, absl::StrCat("a whole number from ", least, " to ", most),
-           [&target, least, most](const std::string& text) {
-             const double count = ParseNumber(text).value_or(NAN);
-             if (count != std::floor(count) || count < static_cast<double>(least) ||
-                 count > static_cast<double>(most)) {
-               return false;
-             }
-             target =
-                 static_cast<std::conditional_t<std::is_same_v<Target, int>, int, int64_t>>(count);
-             return true;
-           });
-}
-
-template <typename Target>
-void AddDuration(CLI::App& app, const std::string& flag, const std::string& help, Target& target) {
-  AddValue(app, flag, "TIME", help, "a positive time such as 90s, 10m or 1h30m",
-           [&target](const std::string& text) {
-             const absl::Duration time = ParseDuration(text).value_or(absl::ZeroDuration());
-             target = time;
-             return time > absl::ZeroDuration();
-           });
-}
-
-// Of a word such as "7", "12-14" or "3,5". Returns whether it is one.
-bool ReadIdRanges(absl::string_view word, std::set<int64_t>& ids) {
-  const std::vector<absl::string_view> ranges = absl::StrSplit(word, ',', absl::SkipWhitespace());
-  for (const absl::string_view range : ranges) {
-    const size_t dash = range.find('-');
-    int64_t first = 0;
-    int64_t last = 0;
-    if (!absl::SimpleAtoi(range.substr(0, dash), &first) ||
-        !absl::SimpleAtoi(range.substr(dash + 1), &last) || first < 1 || last < first ||
-        last > kLargestCount || last - first >= kMostIds) {
-      return false;
-    }
-    for (int64_t id = first; id <= last; ++id) ids.insert(id);
-  }
-  return !ranges.empty() && std::ssize(ids) <= kMostIds;
-}
-
-// CLI11 never sees the words after --, so its usage line lacks them.
-class ProgramUsage : public CLI::Formatter {
- public:
-  std::string make_usage(const CLI::App* app, std::string name) const override {
-    std::string usage = Formatter::make_usage(app, std::move(name));
-    return usage.insert(usage.find('\n'), " -- PROGRAM [ARG...]");
-  }
-};
 
 class Parser {
  public:
@@ -122,6 +39,9 @@ class Parser {
     app_.set_version_flag("--version", "genepool " GENEPOOL_VERSION, "Print the version and exit");
     AddCommonOptions(app_);
 
+    AddRepeated(AddWorkOptions(AddSpecOptions(AddCommand(kTryHelp, Try))), "--set", "NAME=VALUE",
+                "In place of the middle of that variable's range", arguments_.settings);
+    AddSpecOptions(AddCommand(kCheckHelp, Check));
     AddWorkOptions(AddSpecOptions(AddCommand(kRunHelp, Run)));
     AddSpecOptions(AddCommand(kCreateHelp, Create));
     AddWorkOptions(AddSessionCommand(kWorkHelp, Work));
@@ -145,11 +65,16 @@ class Parser {
         .add_flag("--amend", arguments_.amend, "Take changed results and settings as corrections");
     AddSessionCommand(kReleaseHelp, Release);
     AddSheetFile(AddSessionCommand(kAddHelp, AddRows));
-    AddIds(AddSessionCommand(kWithdrawHelp, Withdraw), "Such as 7, or 12-14")->required();
-    AddIds(AddSessionCommand(kRetryHelp, Retry), "Such as 7, or 12-14. Default: all that failed");
+    AddIds(AddSessionCommand(kWithdrawHelp, Withdraw), "Such as 7, or 12-14", arguments_.ids)
+        ->required();
+    AddIds(AddSessionCommand(kRetryHelp, Retry), "Such as 7, or 12-14. Default: all that failed",
+           arguments_.ids);
     AddDuration(AddCommand(kHealthHelp, CheckHealth), "--timeout",
                 "How long each address has to answer. Default: 3s", arguments_.health_timeout);
+    AddTextCommands();
   }
+
+  Usage Describe() const { return UsageOf(app_); }
 
   absl::StatusOr<std::variant<Arguments, Help>> Parse(std::vector<std::string> words) {
     const auto dashes = std::ranges::find(words, "--");
@@ -166,6 +91,7 @@ class Parser {
     } catch (const CLI::ParseError& error) {
       return UsageError(error.what());
     }
+    if (make_text_ && arguments_.program.command.empty()) return Help{make_text_()};
     RETURN_IF_ERROR(CheckCombination());
     const char* server = std::getenv("GENEPOOL_SERVER");
     if (server != nullptr && arguments_.server.empty() && data_.empty()) arguments_.server = server;
@@ -176,14 +102,45 @@ class Parser {
       return UsageError("a private server takes no token and no TLS; name a server with --server");
     }
     if (!data_.empty()) arguments_.data = data_;
+    arguments_.program.data = arguments_.data;
     RETURN_IF_ERROR(ChooseFormat());
     return arguments_;
   }
 
  private:
+  CLI::App& AddBareCommand(const CommandHelp& help) {
+    return *app_.add_subcommand(help.name, help.summary)->group("Commands")->footer(help.examples);
+  }
+
+  CLI::App& AddTextCommand(const CommandHelp& help, const std::function<std::string()>& make) {
+    return *AddBareCommand(help).preparse_callback([this, make](size_t) { make_text_ = make; });
+  }
+
+  // These only print a text about the command itself, so they take no server.
+  void AddTextCommands() {
+    AddTextCommand(kSchemaHelp, SpecSchema);
+    const auto script = [this] { return std::string(CompletionScript(topic_).value_or("")); };
+    AddValue(AddTextCommand(kCompletionHelp, script), "SHELL", "bash|zsh|fish",
+             "The shell to serve", "bash, zsh or fish",
+             [this](const std::string& text) {
+               topic_ = text;
+               return CompletionScript(text).has_value();
+             })
+        ->required();
+    // Once it has parsed, `app_` gives the help of the command that was chosen.
+    const auto help = [this] {
+      return topic_.empty() ? Parser().app_.help() : app_.get_subcommand(topic_)->help("genepool");
+    };
+    AddValue(AddTextCommand(kHelpHelp, help), "COMMAND", "", "Default: the list of commands",
+             "one that genepool help lists", [this](const std::string& text) {
+               topic_ = text;
+               const auto is_named = [&](const CLI::App* app) { return app->get_name() == text; };
+               return !std::as_const(app_).get_subcommands(is_named).empty();
+             });
+  }
+
   CLI::App& AddCommand(const CommandHelp& help, absl::Status (*run)(const Arguments&)) {
-    CLI::App& command = *app_.add_subcommand(help.name, help.summary);
-    command.group("Commands")->footer(help.examples);
+    CLI::App& command = AddBareCommand(help);
     command.preparse_callback([this, run](size_t) { arguments_.command = run; });
     AddCommonOptions(command);
     return command;
@@ -228,7 +185,8 @@ class Parser {
     AddSeed(app, "Replaces the spec's seed");
     app.add_flag("--fresh", arguments_.fresh, "Start over; keep the old session under a new name");
     AddName(app, "--start-from", "Begin with the whole history of that session",
-            arguments_.start_from);
+            arguments_.start_from)
+        ->type_name("SESSION");
     AddParallelism(app);
     AddStartOption(app);
     return app;
@@ -265,7 +223,7 @@ class Parser {
     return app;
   }
 
-  void AddWorkOptions(CLI::App& app) {
+  CLI::App& AddWorkOptions(CLI::App& app) {
     app.formatter(std::make_shared<ProgramUsage>());
     ProgramOptions& program = arguments_.program;
     AddCount(app, "--jobs", "Programs to run at once. Default: the usable cores", 1, kMostJobs,
@@ -273,12 +231,24 @@ class Parser {
     AddDuration(app, "--timeout", "The limit on one try, such as 10m", program.timeout);
     AddCount(app, "--retries", "Further tries before a candidate fails. Default: 0", 0,
              std::numeric_limits<int>::max(), program.retries);
-    app.add_option("--template", program.templates, "Fill in {{name}} in FILE for each candidate")
-        ->type_name("FILE")
-        ->allow_extra_args(false);
-    app.add_option("--copy", program.copies, "Copy PATH into each candidate's folder")
-        ->type_name("PATH")
-        ->allow_extra_args(false);
+    AddRepeated(app, "--template", "FILE", "Fill in {{name}} in FILE for each candidate",
+                program.templates);
+    AddText(app, "--stdin", "FILE", "Fill in FILE, and send it in place of the JSON",
+            program.input);
+    AddRepeated(app, "--copy", "PATH", "Copy PATH into each candidate's folder", program.copies);
+    AddRepeated(app, "--result-file", "FILE",
+                "Read FILE, which the program writes, after its output", program.result_files);
+    AddRepeated(app, "--match", "NAME=PATTERN",
+                "NAME is the group of this RE2 pattern's last match", program.matches);
+    AddValue(app, "--keep", "best|all|failed",
+             "Which folders stay. Default: the last five that failed", "best, all or failed",
+             [this](const std::string& text) {
+               arguments_.keep = text == "best"  ? KeepRule::kBest
+                                 : text == "all" ? KeepRule::kAll
+                                                 : KeepRule::kFailed;
+               arguments_.program.isolate = true;
+               return arguments_.keep != KeepRule::kFailed || text == "failed";
+             });
     app.add_flag("--isolate", program.isolate, "Run each candidate in a fresh folder");
     app.add_flag("--persistent", program.persistent, "Keep the program up: a line in, a line out");
     AddValue(app, "--worker", "NAME", "Keep this name with each result", "1 to 128 bytes of UTF-8",
@@ -286,6 +256,7 @@ class Parser {
                arguments_.worker = text;
                return !text.empty() && text.size() <= kLongestWorkerName && ValidUtf8(text) == text;
              });
+    return app;
   }
 
   void AddResumeOptions(CLI::App& app) {
@@ -302,18 +273,6 @@ class Parser {
             arguments_.sheet_file)
         ->required();
     return app;
-  }
-
-  CLI::Option* AddIds(CLI::App& app, const std::string& help) {
-    const auto take = [this](const std::vector<std::string>& words) {
-      for (const std::string& word : words) {
-        if (ReadIdRanges(word, arguments_.ids)) continue;
-        throw CLI::ValidationError(absl::StrCat(
-            "ID is \"", word, "\", but must be an id such as 7 or a range such as 12-14, with ",
-            kMostIds, " ids at most"));
-      }
-    };
-    return app.add_option_function<std::vector<std::string>>("ID", take, help)->type_name("");
   }
 
   void AddFormat(CLI::App& app) {
@@ -378,22 +337,23 @@ class Parser {
   }
 
   bool TakesProgram() const {
-    return arguments_.command == Run || arguments_.command == Work || arguments_.command == Compare;
+    return arguments_.command == Run || arguments_.command == Work ||
+           arguments_.command == Compare || arguments_.command == Try;
   }
 
   std::string DescribeExtras() const {
     const std::string first = app_.remaining(/*recurse=*/true).front();
     if (absl::StartsWith(first, "-")) return absl::StrCat("unknown option ", first);
-    if (arguments_.command == nullptr) return absl::StrCat("unknown command \"", first, "\"");
+    if (app_.get_subcommands().empty()) return absl::StrCat("unknown command \"", first, "\"");
     return absl::StrCat("unexpected argument \"", first, "\"",
                         TakesProgram() ? "; the program goes after --" : "");
   }
 
   absl::Status CheckCombination() const {
-    if (arguments_.command == nullptr) return UsageError("a command is required");
+    if (app_.get_subcommands().empty()) return UsageError("a command is required");
     if (TakesProgram() == arguments_.program.command.empty()) {
       return UsageError(TakesProgram() ? "the program to run is missing; it goes after --"
-                                       : "only run, work and compare take a program after --");
+                                       : "only try, run, work and compare take a program after --");
     }
     if (!arguments_.server.empty() && !data_.empty()) {
       return UsageError("--data is for a private server, so it cannot go with --server");
@@ -417,6 +377,8 @@ class Parser {
   Arguments arguments_;
   std::string data_;
   std::string format_;
+  std::function<std::string()> make_text_;
+  std::string topic_;  // Of `help` or `completion`.
 };
 
 }  // namespace
@@ -424,5 +386,7 @@ class Parser {
 absl::StatusOr<std::variant<Arguments, Help>> ParseCommandLine(std::vector<std::string> words) {
   return Parser().Parse(std::move(words));
 }
+
+Usage DescribeCommandLine() { return Parser().Describe(); }
 
 }  // namespace genepool::cli

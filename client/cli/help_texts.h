@@ -12,18 +12,35 @@ inline constexpr const char* kGeneralSummary =
     "Finds the best parameters for a program, by evolutionary search.";
 
 inline constexpr const char* kGeneralExamples = R"(Examples:
+  genepool try gearbox.yaml -- ./simulate --width {{width}}
   genepool run gearbox.yaml -- ./simulate --width {{width}}
   genepool best gearbox
   genepool export gearbox > history.csv
-  genepool run --help
+  genepool help run
 
 Exit codes: 0 done, 1 failed, 2 bad usage or spec, 130 interrupted.)";
+
+inline constexpr CommandHelp kTryHelp = {
+    "try", "Run a program on one candidate, and show what was written and read",
+    R"(It makes no session. It takes all the options of run, so that changing this one
+word starts the search; those about sessions and jobs matter only then.
+
+Examples:
+  genepool try gearbox.yaml -- ./simulate --width {{width}}
+  genepool try beam.yaml --set height=40 --template beam.inp \
+    --result-file beam.dat --match 'mass=total mass\s+(\S+)' -- ccx beam)"};
+
+inline constexpr CommandHelp kCheckHelp = {
+    "check", "Validate a spec, and say how it would be searched", R"(Examples:
+  genepool check gearbox.yaml
+  genepool check gearbox.yaml --json | jq .spec.algorithm)"};
 
 inline constexpr CommandHelp kRunHelp = {
     "run", "Create or resume a session, evaluate it with a program, print the best",
     R"(The program is started without a shell. It gets the parameters as JSON on
 standard input, and as {{name}} in its arguments and templates. It prints
-"name = value" lines, or a last line of numbers or JSON.
+"name = value" lines, or a last line of numbers or JSON. For other output, see
+--result-file and --match. Begin with genepool try.
 
 Examples:
   genepool run gearbox.yaml -- python3 simulate.py
@@ -150,5 +167,24 @@ The default address is 127.0.0.1:7411.
 
 Example:
   genepool health --server head --tls-ca ca.pem)"};
+
+inline constexpr CommandHelp kSchemaHelp = {
+    "schema", "Print a JSON Schema of the spec, for editors",
+    R"(An editor with a YAML language server then completes and checks a spec that
+starts with the line "# yaml-language-server: $schema=genepool.schema.json".
+
+Example:
+  genepool schema > genepool.schema.json)"};
+
+inline constexpr CommandHelp kCompletionHelp = {
+    "completion", "Print the script that lets a shell complete this command",
+    R"(Examples, for ~/.bashrc, ~/.zshrc (after compinit) and config.fish:
+  source <(genepool completion bash)
+  source <(genepool completion zsh)
+  genepool completion fish | source)"};
+
+inline constexpr CommandHelp kHelpHelp = {"help", "Show a command's options and examples",
+                                          R"(Example:
+  genepool help run)"};
 
 }  // namespace genepool::cli

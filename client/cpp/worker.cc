@@ -204,6 +204,11 @@ class WorkerLoop {
     for (const Workload::Finished& finished : results) *tell.add_results() = finished.result;
     if (ask) *tell.mutable_next() = *ask;
     ASSIGN_OR_RETURN(v1::TellResponse told, client_.Tell(std::move(tell), call));
+    if (options_.on_told) {
+      std::vector<int64_t> ids(results.size());
+      std::ranges::transform(results, ids.begin(), [](const auto& one) { return one.result.id(); });
+      options_.on_told(ids);
+    }
     return std::move(*told.mutable_next());
   }
 

@@ -50,6 +50,35 @@ def test_the_filter_meets_its_limits(box):
     assert best["constraints"]["attenuation_db"] == pytest.approx(attenuation, abs=0.5)
 
 
+def beam_theory(width, root_height, tip_height):
+    force, half, modulus = 2000, 500, 210_000
+    cubes = 7 * half**3 / root_height**3 + half**3 / tip_height**3
+    return {
+        "mass": 7.85e-6 * half * width * (root_height + tip_height),
+        "deflection": 4 * force * cubes / (modulus * width),
+        "root_stress": 12 * force * half / (width * root_height**2),
+        "step_stress": 6 * force * half / (width * tip_height**2),
+    }
+
+
+def test_the_cantilever_agrees_with_beam_theory(box):
+    run_example(box, "cantilever")
+    history = box.history("cantilever")
+    assert len(history) == 100
+    for row in history:
+        found = row["objectives"] | row["constraints"]
+        assert found == pytest.approx(beam_theory(**row["params"]), rel=0.04)
+
+    # The lightest is as slender as allowed, and has the largest stress in both halves.
+    width = (12e6 / 25 / 150) ** (1 / 3)
+    lightest = beam_theory(width, 5 * width, 5 * width / 2**0.5)
+    assert lightest["deflection"] < 8
+    best = box.status("cantilever")["best"]
+    assert best["feasible"]
+    assert best["objectives"]["mass"] == pytest.approx(lightest["mass"], rel=0.005)
+    assert (Path(best["folder"]) / "examples/cantilever/cantilever.frd").exists()
+
+
 def test_the_minimal_example_reaches_its_target(box):
     run_example(box, "minimal")
     status = box.status("minimal")

@@ -51,13 +51,16 @@ bool RunAnswer(absl::string_view input) {
 }
 
 std::vector<std::string> AnswerSeeds() {
-  return {"\1starting\n1.5, -2e-3\n", "\2f = 1.0D+02 ohm\r\nV(OUT):MAX: inf\r\n",
+  return {"\1starting\n1.5, -2e-3\n",
+          "\2f = 1.0D+02 ohm\r\nV(OUT):MAX: inf\r\n",
           "\3\xEF\xBB\xBF\x1B[1;32mf=1\x1B[0m\r 50%\rv(out):max = .5",
-          "\5m = 3\n2 1\nf = 1\n"
-          R"({"f": 200, "v(out):max": 1, "metadata": {"a": [1, NaN], "b": "c"}})"
-          "\nf = 0",
-          "\4"
-          R"({"f": -Infinity, "v(out):max": "2", "failure": null, "x": [{"\u00e9\n": true}]})"};
+          absl::StrCat("\5m = 3\n2 1\nf = 1\n",
+                       R"({"f": 200, "v(out):max": 1, "metadata": {"a": [1, NaN], "b": "c"}})",
+                       "\nf = 0"),
+          absl::StrCat(
+              "\4",
+              R"({"f": -Infinity, "v(out):max": "2", "failure": null, "x": [{"\u00e9\n": true}]})"),
+          "\2step 1: f = 3, 'v(out):max': 2; m=1\ndone"};
 }
 
 }  // namespace

@@ -17,15 +17,13 @@ v1::Candidate MixedCandidate() {
   return candidate;
 }
 
-bool CheckAndFill(const Template& parsed, absl::string_view bytes) {
+bool CheckAndFill(Template parsed, absl::string_view bytes) {
   static const v1::Candidate kCandidate = MixedCandidate();
   if (const absl::Status constant = parsed.CheckConstant("varies"); !constant.ok()) {
     Refused(constant);
   }
+  if (const absl::Status bound = parsed.Bind(MixedSpec()); !bound.ok()) return Refused(bound);
   const absl::StatusOr<std::string> filled = parsed.Fill(kCandidate, "/folder");
-  if (const absl::Status checked = parsed.Check(MixedSpec()); !checked.ok()) {
-    return Refused(checked);
-  }
   Promise(filled.ok(), "a checked template can be filled", filled.status().message());
   Promise(absl::StrContains(bytes, "{{") || *filled == bytes, "plain bytes stay as they are");
   return true;
@@ -39,7 +37,8 @@ bool RunTemplate(absl::string_view bytes) {
 
 std::vector<std::string> TemplateSeeds() {
   return {"r1 in out {{x[0]}}\r\n.param n={{ n }} o={{o}}\n", "--order={{p}},{{p[2]}} {{c}}{{b}}",
-          "{{@cwd}}/{{@id}} {{@open}}x}} {\"a\": {{{n}}}} \xFF"};
+          "{{@cwd}}/{{@id}} {{@open}}x}} {\"a\": {{{n}}}} \xFF",
+          "{{x[0]:+12.4E}} {{n:*^5d}} {{x:.6g}}"};
 }
 
 }  // namespace

@@ -10,6 +10,10 @@ absl::Status Run(const Arguments& arguments);
 absl::Status Create(const Arguments& arguments);
 absl::Status Work(const Arguments& arguments);
 
+// try_command.cc, check_command.cc
+absl::Status Try(const Arguments& arguments);
+absl::Status Check(const Arguments& arguments);
+
 // read_commands.cc
 absl::Status List(const Arguments& arguments);
 absl::Status ShowStatus(const Arguments& arguments);

@@ -2,25 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
-#include <span>
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
+#include "base/status_macros.h"
 #include "client/cli/program/excerpt.h"
 #include "client/cli/program/json_line.h"
-#include "format/number.h"
 
 namespace genepool {
 namespace {
-
-// The text of each name's value, where there is one.
-using AnswerWords = std::vector<std::optional<std::string>>;
-
-// No number is this long, so a word that is cut here can be refused.
-constexpr size_t kLongestWord = 2048;
 
 // Removes a terminal's colour codes, such as "\x1b[1;32m".
 void RemoveColours(std::string& line) {
@@ -38,28 +32,29 @@ void RemoveColours(std::string& line) {
   line.resize(kept);
 }
 
-bool HasAnyRequired(const AnswerNames& names, const AnswerWords& words) {
-  return std::ranges::any_of(std::span(words).first(names.required()),
-                             [](const auto& word) { return word.has_value(); });
+bool HasAnyRequired(const AnswerNames& names, const Readings& readings) {
+  return std::ranges::any_of(std::span(readings).first(names.required()),
+                             [](const auto& reading) { return reading.has_value(); });
 }
 
-// Copies the words that there are, from the place `first` on.
-void Overlay(const AnswerWords& newer, size_t first, AnswerWords& words) {
+// Copies those that there are, from the place `first` on.
+void Overlay(const Readings& newer, size_t first, Readings& readings) {
   for (size_t i = first; i < newer.size(); ++i) {
-    if (newer[i]) words[i] = newer[i];
+    if (newer[i]) readings[i] = newer[i];
   }
 }
 
-absl::StatusOr<std::vector<double>> ReadWords(const AnswerNames& names, const AnswerWords& words) {
+absl::StatusOr<std::vector<double>> RequiredValues(const AnswerNames& names,
+                                                   const Readings& readings) {
   std::vector<double> values;
   values.reserve(names.required());
-  for (const std::optional<std::string>& word : std::span(words).first(names.required())) {
+  for (const std::optional<Reading>& reading : std::span(readings).first(names.required())) {
     const std::string& name = names.all()[values.size()];
-    if (!word) return absl::InvalidArgumentError(absl::StrCat("the answer lacks ", name));
-    const std::optional<double> value = ParseReportedNumber(*word);
+    if (!reading) return absl::InvalidArgumentError(absl::StrCat("the answer lacks ", name));
+    const std::optional<double> value = reading->number();
     if (!value) {
       return absl::InvalidArgumentError(
-          absl::StrCat(name, " is ", QuoteExcerpt(*word), ", which is not a number"));
+          absl::StrCat(name, " is ", QuoteExcerpt(reading->word), ", which is not a number"));
     }
     if (std::isnan(*value)) return absl::AbortedError(absl::StrCat(name, " is NaN"));
     values.push_back(*value);
@@ -67,34 +62,44 @@ absl::StatusOr<std::vector<double>> ReadWords(const AnswerNames& names, const An
   return values;
 }
 
-AnswerWords WordsOfMembers(const AnswerNames& names, const std::vector<JsonMember>& members) {
-  AnswerWords words(names.all().size());
-  std::vector<bool> exact(words.size());
-  for (const JsonMember& member : members) {
+Readings ReadMembers(const AnswerNames& names, const OutputLine& line) {
+  Readings readings(names.all().size());
+  std::vector<bool> exact(readings.size());
+  for (const JsonMember& member : ReadJsonLine(line.text)) {
     const std::optional<size_t> place = names.Find(member.key);
     if (!place || exact[*place]) continue;
-    words[*place] = member.text;
+    readings[*place] = line.Read(member.text);
     exact[*place] = member.key == names.all()[*place];
   }
-  return words;
+  return readings;
 }
 
 // A comma parts numbers only when a space follows it: "1,5" may well be one number.
-AnswerWords WordsOfNumberLine(absl::string_view line) {
-  AnswerWords words;
+std::vector<absl::string_view> WordsOfNumberLine(absl::string_view line) {
+  std::vector<absl::string_view> words;
   for (absl::string_view word : absl::StrSplit(line, absl::ByAnyChar(" \t"), absl::SkipEmpty())) {
     absl::ConsumeSuffix(&word, ",");
     if (!ParseReportedNumber(word)) return {};
-    words.emplace_back(word);
+    words.push_back(word);
   }
   return words;
 }
 
 // None unless the line has a number for each required name, and for all metrics or for none.
-AnswerWords FittingNumbers(const AnswerNames& names, absl::string_view line) {
-  AnswerWords words = WordsOfNumberLine(line);
-  if (words.size() != names.required() && words.size() != names.all().size()) words.clear();
-  return words;
+Readings FittingNumbers(const AnswerNames& names, const OutputLine& line) {
+  const std::vector<absl::string_view> words = WordsOfNumberLine(line.text);
+  if (words.size() != names.required() && words.size() != names.all().size()) return {};
+  Readings readings;
+  for (const auto word : words)
+    readings.emplace_back(line.Read(word, word.data() - line.text.data()));
+  return readings;
+}
+
+// By more than a log's rounding.
+bool Disagree(const Reading& one, const Reading& other) {
+  const double first = one.number().value_or(NAN);
+  const double second = other.number().value_or(NAN);
+  return std::abs(first - second) > 1e-3 * std::min(std::abs(first), std::abs(second));
 }
 
 absl::Status NoAnswer(const AnswerNames& names, absl::string_view line) {
@@ -102,7 +107,7 @@ absl::Status NoAnswer(const AnswerNames& names, absl::string_view line) {
   if (line.front() == 0 || line.back() == 0) {
     return absl::InvalidArgumentError("no answer: the output is binary or UTF-16; print UTF-8");
   }
-  const AnswerWords words = WordsOfNumberLine(line);
+  const std::vector<absl::string_view> words = WordsOfNumberLine(line);
   if (words.empty()) {
     return absl::InvalidArgumentError(
         absl::StrCat("no answer: expected a line such as \"", names.all().front(),
@@ -115,121 +120,217 @@ absl::Status NoAnswer(const AnswerNames& names, absl::string_view line) {
 
 }  // namespace
 
-AnswerNames::AnswerNames(std::vector<std::string> required, const std::vector<std::string>& metrics)
-    : names_(std::move(required)), required_(names_.size()) {
-  names_.insert(names_.end(), metrics.begin(), metrics.end());
-  for (size_t i = 0; i < names_.size(); ++i) {
-    places_[absl::AsciiStrToLower(names_[i])] = i;
-    longest_ = std::max(longest_, names_[i].size());
-  }
+AnswerReader::AnswerReader(const AnswerNames& names, StepListener on_step,
+                           std::span<const Pattern> patterns)
+    : names_(names),
+      on_step_(std::move(on_step)),
+      patterns_(patterns),
+      mentions_(names),
+      search_(patterns),
+      readings_(names.all().size()) {
+  const auto objective = std::ranges::find(patterns, 0, &Pattern::place);
+  if (on_step_ && objective != patterns.end()) step_search_.emplace(*objective);
 }
 
-std::optional<size_t> AnswerNames::Find(absl::string_view name) const {
-  const auto found = places_.find(absl::AsciiStrToLower(name));
-  if (found == places_.end()) return std::nullopt;
-  return found->second;
-}
-
-std::optional<double> ParseReportedNumber(absl::string_view word) {
-  if (word.size() >= kLongestWord) return std::nullopt;
-  std::string text(word);
-  std::ranges::replace_if(
-      text, [](char letter) { return letter == 'D' || letter == 'd'; }, 'e');
-  return ParseNumber(text);
+void AnswerReader::KeptLine::Keep(const OutputLine& line) {
+  text.assign(line.text.data(), line.text.size());
+  source.assign(line.source.data(), line.source.size());
+  number = line.number;
 }
 
 void AnswerReader::Append(absl::string_view output) {
   while (!output.empty() && !ended_) {
+    if (std::exchange(after_return_, false) && absl::ConsumePrefix(&output, "\n")) continue;
     // A lone carriage return ends a line too, as in a progress bar.
     const size_t length =
         std::ranges::find_if(output, [](char byte) { return byte == '\n' || byte == '\r'; }) -
         output.begin();
     line_.append(output.data(), std::min(length, kLongestLine + 1 - line_.size()));
+    search_.Append(output.substr(0, length), source_);
     if (length == output.size()) return;
+    search_.Append("\n", source_);
+    after_return_ = output[length] == '\r';
     EndLine();
     output.remove_prefix(length + 1);
   }
 }
 
+void AnswerReader::EndSource() {
+  if (!line_.empty()) EndLine();
+  search_.EndSource(source_);
+  for (const JsonMember& member : ReadJsonLine(last_line_.text)) {
+    if (member.key == "failure" && member.is_text && !member.text.empty()) {
+      failure_ = PrintableText(member.text.substr(0, StreamTail::kSize));
+    }
+  }
+}
+
+void AnswerReader::StartFile(absl::string_view name) {
+  EndSource();
+  source_ = std::string(name);
+  in_file_ = true;
+  line_number_ = 0;
+  after_return_ = false;
+}
+
 void AnswerReader::EndLine() {
   // The mark keeps a line that was cut from being read as if it were whole.
   if (line_.size() > kLongestLine) line_ += "[cut]";
+  if (step_search_ && !in_file_) NoteStep(step_search_->Take(line_));
   RemoveColours(line_);
-  const absl::string_view line =
-      absl::StripAsciiWhitespace(absl::StripPrefix(line_, "\xEF\xBB\xBF"));
-  if (!line.empty()) {
+  const OutputLine line{absl::StripAsciiWhitespace(absl::StripPrefix(line_, "\xEF\xBB\xBF")),
+                        source_, ++line_number_};
+  if (!line.text.empty()) {
     const std::optional<size_t> named = NoteNamedValue(line);
+    if (mentions_.Note(line) && line.text.front() == '{') last_json_.Keep(line);
     if (on_step_) {
-      NoteStep(line, named);
+      const std::optional<std::string> objective = NoteFormsOfStep(line, named);
+      if (!step_search_ && !in_file_) NoteStep(objective);
     } else if (!named || *named < names_.required()) {
       numbers_.clear();
     } else if (numbers_.empty()) {
-      numbers_ = FittingNumbers(names_, last_line_);
+      numbers_ = FittingNumbers(names_, last_line_.View());
     }
-    last_line_.assign(line.data(), line.size());
+    last_line_.Keep(line);
   }
   line_.clear();
 }
 
-std::optional<size_t> AnswerReader::NoteNamedValue(absl::string_view line) {
+std::optional<size_t> AnswerReader::NoteNamedValue(const OutputLine& line) {
   // A name may itself hold a separator, so the longest one that fits counts.
+  const absl::string_view text = line.text;
   std::optional<size_t> place;
   absl::string_view rest;
-  for (size_t i = 0; i < line.size(); ++i) {
-    if (line[i] == '=' || line[i] == ':') {
-      if (const auto found = names_.Find(absl::StripTrailingAsciiWhitespace(line.substr(0, i)))) {
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '=' || text[i] == ':') {
+      if (const auto found = names_.Find(absl::StripTrailingAsciiWhitespace(text.substr(0, i)))) {
         place = found;
-        rest = absl::StripLeadingAsciiWhitespace(line.substr(i + 1));
+        rest = absl::StripLeadingAsciiWhitespace(text.substr(i + 1));
       }
     }
-    if (i >= names_.longest() && !absl::ascii_isblank(line[i])) break;
+    if (i >= names_.lengths().front() && !absl::ascii_isblank(text[i])) break;
   }
-  if (!place) return place;
-  words_[*place].emplace(rest.substr(0, std::min(rest.find_first_of(" \t"), kLongestWord)));
+  if (place) readings_[*place] = line.Read(rest.substr(0, rest.find_first_of(" \t")));
   return place;
 }
 
-void AnswerReader::NoteStep(absl::string_view line, std::optional<size_t> named) {
-  std::optional<std::string> objective;
+// Returns the objective, if the line gives it.
+std::optional<std::string> AnswerReader::NoteFormsOfStep(const OutputLine& line,
+                                                         std::optional<size_t> named) {
+  std::optional<Reading> objective;
   if (named) {
-    if (*named == 0) objective = words_[0];
-  } else if (line.front() == '{') {
-    const AnswerWords members = WordsOfMembers(names_, ReadJsonLine(line));
-    Overlay(members, 0, words_);
+    if (*named == 0) objective = readings_[0];
+    if (objective && !objective->number()) objective = mentions_.last(0);
+  } else if (line.text.front() == '{') {
+    const Readings members = ReadMembers(names_, line);
+    Overlay(members, 0, readings_);
     objective = members[0];
-  } else if (!words_[0]) {  // A program that names its objective means something else by numbers.
-    AnswerWords numbers = FittingNumbers(names_, line);
-    if (numbers.empty()) return;
+  } else if (!readings_[0]) {  // A program that names its objective means something else by
+                               // numbers.
+    Readings numbers = FittingNumbers(names_, line);
+    if (numbers.empty()) return std::nullopt;
     numbers_ = std::move(numbers);
     objective = numbers_[0];
   }
+  return objective ? std::optional(objective->word) : std::nullopt;
+}
+
+void AnswerReader::NoteStep(const std::optional<std::string>& objective) {
   if (const auto value = objective ? ParseReportedNumber(*objective) : std::nullopt) {
+    ++steps_;
     ended_ = !on_step_(*value);
   }
 }
 
 absl::StatusOr<std::vector<double>> AnswerReader::Finish() {
-  EndLine();
-  const std::vector<JsonMember> members = ReadJsonLine(last_line_);
-  const AnswerWords json = WordsOfMembers(names_, members);
-  Overlay(json, names_.required(), words_);
-  for (const JsonMember& member : members) {
-    if (member.key == "failure" && member.is_text && !member.text.empty()) {
-      return absl::AbortedError(PrintableText(member.text.substr(0, StreamTail::kSize)));
+  EndSource();
+  FillGaps(ReadForms());
+  const absl::Status matched = ApplyPatterns();
+  if (failure_) return absl::AbortedError(*failure_);
+  RETURN_IF_ERROR(matched);
+  if (!HasAnyRequired(names_, readings_)) return NoAnswer(names_, last_line_.text);
+  if (on_step_ && steps_ == 0) {
+    doubt_ = absl::StrCat("no line of standard output begins with ", names_.all().front(),
+                          ", so there are no steps to stop at. --match can find them anywhere.");
+  }
+  return RequiredValues(names_, readings_);
+}
+
+// The first that fits counts.
+AnswerReader::Form AnswerReader::ReadForms() {
+  const Readings json = ReadMembers(names_, last_line_.View());
+  Overlay(json, names_.required(), readings_);
+  if (!on_step_ && HasAnyRequired(names_, json)) {
+    std::copy_n(json.begin(), names_.required(), readings_.begin());
+    return Form::kJson;
+  }
+  if (numbers_.empty()) numbers_ = FittingNumbers(names_, last_line_.View());
+  if (HasAnyRequired(names_, readings_)) return Form::kNamed;
+  Overlay(numbers_, 0, readings_);
+  return numbers_.empty() ? Form::kNone : Form::kNumbers;
+}
+
+// A value that no form gave may stand within a line, or in JSON that other lines follow.
+void AnswerReader::FillGaps(Form form) {
+  const Readings json = ReadMembers(names_, last_json_.View());
+  for (size_t i = 0; i < readings_.size(); ++i) {
+    std::optional<Reading>& reading = readings_[i];
+    const std::optional<Reading>& mention = mentions_.last(i);
+    const bool is_json = mention && json[i] && json[i]->SharesLineWith(*mention);
+    const bool punctuated = reading && mention && !reading->number() && mention->number() &&
+                            mention->SharesLineWith(*reading);
+    if (!reading || punctuated) {
+      reading = is_json ? json[i] : mention;
+      if (!is_json) Doubt(i, mentions_.rival(i));
+    } else if (form != Form::kJson) {
+      Doubt(i, is_json ? json[i] : mention);
+      if (!on_step_ && i < numbers_.size()) Doubt(i, numbers_[i]);
     }
   }
-  if (!on_step_ && HasAnyRequired(names_, json)) return ReadWords(names_, json);
-  if (HasAnyRequired(names_, words_)) return ReadWords(names_, words_);
-  if (numbers_.empty()) numbers_ = FittingNumbers(names_, last_line_);
-  if (numbers_.empty()) return NoAnswer(names_, last_line_);
-  Overlay(numbers_, names_.required(), words_);
-  return ReadWords(names_, numbers_);
+}
+
+void AnswerReader::Doubt(size_t place, const std::optional<Reading>& other) {
+  const std::optional<Reading>& taken = readings_[place];
+  if (!doubt_.empty() || !taken || !other || HasPattern(place) || !Disagree(*taken, *other)) return;
+  const std::string& name = names_.all()[place];
+  doubt_ = absl::StrCat(name, " was read as ", taken->word, ", but may be ", other->word,
+                        ".\nRead:     ", taken->Quote(), "\nNot read: ", other->Quote(),
+                        "\nTo say which is meant, use --match '", name, "=PATTERN'.");
+}
+
+absl::Status AnswerReader::ApplyPatterns() {
+  absl::Status status;
+  for (size_t i = 0; i < patterns_.size(); ++i) {
+    const Pattern& pattern = patterns_[i];
+    const std::string& name = names_.all()[pattern.place()];
+    readings_[pattern.place()] = search_.Last(i);
+    if (!readings_[pattern.place()] && pattern.place() < names_.required()) {
+      status.Update(absl::InvalidArgumentError(absl::StrCat("the pattern of --match for ", name,
+                                                            " matches nothing in standard output",
+                                                            in_file_ ? " or a result file" : "")));
+    }
+    const bool has_no_bound =
+        absl::StrContains(pattern.text(), "(?s") || absl::StrContains(pattern.text(), "[\\s\\S]");
+    if (search_.slid() && has_no_bound) {
+      doubt_ = absl::StrCat("the output is so long that the pattern for ", name,
+                            " saw it in parts. A match of over 1 MiB may be cut short or missed.");
+    }
+  }
+  return status;
+}
+
+bool AnswerReader::HasPattern(size_t place) const {
+  return std::ranges::count(patterns_, place, &Pattern::place) > 0;
+}
+
+const std::string& AnswerReader::json_line() const {
+  return absl::StartsWith(last_line_.text, "{") ? last_line_.text : last_json_.text;
 }
 
 std::vector<double> AnswerReader::Metrics() const {
   std::vector<double> metrics;
-  for (const std::optional<std::string>& word : std::span(words_).subspan(names_.required())) {
-    metrics.push_back(word ? ParseReportedNumber(*word).value_or(NAN) : NAN);
+  for (const std::optional<Reading>& reading : std::span(readings_).subspan(names_.required())) {
+    metrics.push_back(reading ? reading->number().value_or(NAN) : NAN);
   }
   return metrics;
 }

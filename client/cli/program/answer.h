@@ -1,83 +1,105 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
-#include <utility>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "client/cli/program/mentions.h"
+#include "client/cli/program/patterns.h"
+#include "client/cli/program/reading.h"
 
 namespace genepool {
 
-// What a program must report, the objectives and then the constraints, and what it may report.
-class AnswerNames {
- public:
-  AnswerNames() = default;
-  explicit AnswerNames(std::vector<std::string> required,
-                       const std::vector<std::string>& metrics = {});
-
-  // The place of a name in any letter case.
-  std::optional<size_t> Find(absl::string_view name) const;
-  const std::vector<std::string>& all() const { return names_; }
-  // How many come before the metrics.
-  size_t required() const { return required_; }
-  size_t longest() const { return longest_; }
-
- private:
-  std::vector<std::string> names_;
-  absl::flat_hash_map<std::string, size_t> places_;
-  size_t required_ = 0;
-  size_t longest_ = 0;
-};
-
-// Reads all of `word` as a number, which may have Fortran's exponent letter D.
-std::optional<double> ParseReportedNumber(absl::string_view word);
-
-// Finds the answer in a program's output, which may come in pieces of any size. It keeps only the
-// last line and the last value of each name.
+// Finds the answer in a program's output and result files, which may come in pieces of any size.
+// Its memory does not grow with them.
 class AnswerReader {
  public:
-  // Longer lines are not read.
+  // Longer lines are read only by patterns.
   static constexpr size_t kLongestLine = size_t{4} << 20;
 
   // Takes the objective from a line that gives it, and says whether later lines are to be read.
   using StepListener = std::function<bool(double)>;
 
   // With `on_step`, a line of JSON or of numbers counts wherever it stands.
-  explicit AnswerReader(const AnswerNames& names, StepListener on_step = nullptr)
-      : names_(names), on_step_(std::move(on_step)), words_(names.all().size()) {}
+  explicit AnswerReader(const AnswerNames& names, StepListener on_step = nullptr,
+                        std::span<const Pattern> patterns = {});
 
   void Append(absl::string_view output);
+  // Reads a last line that has no line end.
+  void EndSource();
+  // What follows is that file's, and has no steps.
+  void StartFile(absl::string_view name);
 
   // One value for each required name. Otherwise the message says why not, in valid UTF-8: ABORTED
   // if the program reported NaN or a failure, INVALID_ARGUMENT if its answer could not be read.
   absl::StatusOr<std::vector<double>> Finish();
-  // After Finish, whatever it gave: one value for each metric, NaN where there is no number.
+
+  // These three are for after Finish, whatever it gave.
+  // One value for each metric, NaN where there is no number.
   std::vector<double> Metrics() const;
+  const Readings& readings() const { return readings_; }
+  // Why a value may not be the one that was meant; empty if there is no doubt.
+  const std::string& doubt() const { return doubt_; }
 
   // Whether the listener has declined further lines.
   bool ended() const { return ended_; }
+  // Whether the program has reported a failure of its own.
+  bool gave_up() const { return failure_.has_value(); }
 
   // The last whole line that is not blank.
-  const std::string& last_line() const { return last_line_; }
+  const std::string& last_line() const { return last_line_.text; }
+  // That, or else an earlier line of JSON with a name in it.
+  const std::string& json_line() const;
 
  private:
+  enum class Form : uint8_t { kNone, kJson, kNamed, kNumbers };
+  struct KeptLine {
+    void Keep(const OutputLine& line);
+    OutputLine View() const { return {text, source, number}; }
+
+    std::string text;
+    std::string source;
+    int64_t number = 0;
+  };
+
   void EndLine();
-  std::optional<size_t> NoteNamedValue(absl::string_view line);
-  void NoteStep(absl::string_view line, std::optional<size_t> named);
+  std::optional<size_t> NoteNamedValue(const OutputLine& line);
+  std::optional<std::string> NoteFormsOfStep(const OutputLine& line, std::optional<size_t> named);
+  void NoteStep(const std::optional<std::string>& objective);
+  Form ReadForms();
+  void FillGaps(Form form);
+  void Doubt(size_t place, const std::optional<Reading>& other);
+  absl::Status ApplyPatterns();
+  bool HasPattern(size_t place) const;
 
   const AnswerNames& names_;
   const StepListener on_step_;
+  const std::span<const Pattern> patterns_;
+  Mentions mentions_;
+  PatternSearch search_;
+  std::optional<StepSearch> step_search_;
+  int64_t steps_ = 0;
   bool ended_ = false;
-  std::vector<std::optional<std::string>> words_;
-  // Of a line of numbers that counts though it may not be the last: a step, or one above metrics.
-  std::vector<std::optional<std::string>> numbers_;
+
+  std::string source_{kStandardOutput};
+  bool in_file_ = false;
+  int64_t line_number_ = 0;
+  bool after_return_ = false;
   std::string line_;
-  std::string last_line_;
+  KeptLine last_line_;
+  KeptLine last_json_;
+
+  Readings readings_;  // Until Finish, those of named lines.
+  // Of a line of numbers that counts though it may not be the last: a step, or one above metrics.
+  Readings numbers_;
+  std::optional<std::string> failure_;
+  std::string doubt_;
 };
 
 }  // namespace genepool

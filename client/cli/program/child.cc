@@ -116,7 +116,7 @@ Child::Event Child::Wait(absl::Duration timeout, int interrupt, OutputSink sink)
   while (pid_ != 0) {
     const Readiness ready = Step(deadline - SteadyNow(), interrupt, sink);
     if (ready.answered) {
-      DrainPipe(error_.read, [this](absl::string_view bytes) { error_tail_.Append(bytes); });
+      DrainPipe(error_.read, [this](absl::string_view bytes) { TakeError(bytes); });
       return Event::kAnswered;
     }
     if (ready.exited) {
@@ -145,10 +145,11 @@ Child::Readiness Child::Step(absl::Duration timeout, int interrupt, OutputSink s
   Readiness ready;
   if (input.revents != 0) WriteInput();
   if (output.revents != 0) {
-    ReadPipe(output_.read, [&](absl::string_view bytes) { ready.answered = sink(bytes); });
+    ReadPipe(output_.read,
+             [&](absl::string_view bytes) { ready.answered = TakeOutput(bytes, sink); });
   }
   if (error.revents != 0) {
-    ReadPipe(error_.read, [this](absl::string_view bytes) { error_tail_.Append(bytes); });
+    ReadPipe(error_.read, [this](absl::string_view bytes) { TakeError(bytes); });
   }
   ready.exited = exit_watch_.valid() ? exit_watch.revents != 0 : HasExited();
   ready.interrupted = interruption.revents != 0;
@@ -184,9 +185,27 @@ void Child::KillGroupAndReap() {
 }
 
 void Child::Drain(OutputSink sink) {
-  DrainPipe(output_.read, [sink](absl::string_view bytes) { sink(bytes); });
-  DrainPipe(error_.read, [this](absl::string_view bytes) { error_tail_.Append(bytes); });
+  DrainPipe(output_.read, [&](absl::string_view bytes) { TakeOutput(bytes, sink); });
+  DrainPipe(error_.read, [this](absl::string_view bytes) { TakeError(bytes); });
 }
+
+bool Child::TakeOutput(absl::string_view bytes, OutputSink sink) {
+  transcript_.output.Append(bytes);
+  return sink(bytes);
+}
+
+void Child::TakeError(absl::string_view bytes) {
+  transcript_.error.Append(bytes);
+  error_tail_.Append(bytes);
+}
+
+bool Child::WasToldToEnd() const {
+  const int signal =
+      WIFSIGNALED(wait_status_) ? WTERMSIG(wait_status_) : WEXITSTATUS(wait_status_) - 128;
+  return signal == SIGTERM || signal == SIGINT || signal == SIGHUP;
+}
+
+Transcript Child::TakeTranscript() { return std::exchange(transcript_, {}); }
 
 std::string Child::ExitFailure() const {
   if (WIFSIGNALED(wait_status_)) {

@@ -12,6 +12,7 @@
 #include "base/posix_file.h"
 #include "client/cli/program/excerpt.h"
 #include "client/cli/program/spawn.h"
+#include "client/cli/program/transcript.h"
 
 namespace genepool {
 
@@ -48,6 +49,10 @@ class Child {
   std::string ExitFailure() const;
   // The end of standard error since the call before.
   std::string TakeErrorText();
+  // Since the call before.
+  Transcript TakeTranscript();
+  // After kExited: whether it ended as a program does that is told to, by a signal or a shell.
+  bool WasToldToEnd() const;
 
  private:
   struct Pipe {
@@ -67,6 +72,8 @@ class Child {
   bool HasExited() const;
   void KillGroupAndReap();
   void Drain(OutputSink sink);
+  bool TakeOutput(absl::string_view bytes, OutputSink sink);
+  void TakeError(absl::string_view bytes);
 
   pid_t pid_ = 0;
   int wait_status_ = 0;
@@ -79,6 +86,7 @@ class Child {
   std::string queued_input_;
   bool input_ends_ = false;
   StreamTail error_tail_;
+  Transcript transcript_;
 };
 
 }  // namespace genepool

@@ -6,6 +6,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
 #include "client/cli/program/excerpt.h"
 #include "client/cli/program/json_line.h"
 #include "client/cpp/include/genepool/cutoffs.h"
@@ -37,14 +38,28 @@ void SetValues(const ExchangeRequest& request, const std::vector<double>& values
   }
 }
 
-// What any result may have, once the reader has finished.
-void SetExtras(const ExchangeRequest& request, const AnswerReader& reader, v1::Result& result) {
+// What any reply may have, once the reader has finished.
+void SetExtras(const ExchangeRequest& request, const AnswerReader& reader, ExchangeReply& reply) {
   const std::vector<double> metrics = reader.Metrics();
   for (int i = 0; i < metrics.size(); ++i) {
     if (!std::isnan(metrics[i]))
-      (*result.mutable_metrics())[request.spec.metrics(i).name()] = metrics[i];
+      (*reply.result.mutable_metrics())[request.spec.metrics(i).name()] = metrics[i];
   }
-  ReadJsonMetadata(reader.last_line(), result);
+  ReadJsonMetadata(reader.json_line(), reply.result);
+  reply.readings = reader.readings();
+  if (!reply.result.has_failure()) reply.doubt = reader.doubt();
+}
+
+// A program that has given up, or is stopped, need not have written them.
+absl::Status ReadResultFiles(const ProgramInstance& instance, const ExchangeRequest& request,
+                             AnswerReader& reader) {
+  if (instance.result_files.empty()) return absl::OkStatus();
+  reader.EndSource();
+  if (reader.gave_up() || reader.ended()) return absl::OkStatus();
+  for (const ResultFile& file : instance.result_files) {
+    RETURN_IF_ERROR(file.ReadInto(reader, request.interrupt));
+  }
+  return absl::OkStatus();
 }
 
 // Gathers the steps in `curve`, up to one that misses its cutoff or is NaN.
@@ -130,16 +145,18 @@ bool HasStaleOutput(Child& child) {
 
 }  // namespace
 
-ExchangeReply ExchangeOnce(Child& child, const ExchangeRequest& request) {
-  child.Send(request.line);
+ExchangeReply ExchangeOnce(ProgramInstance& instance, const ExchangeRequest& request) {
+  Child& child = *instance.child;
+  child.Send(request.input);
   child.EndInput();
   std::vector<double> curve;
-  AnswerReader reader(request.names, FollowSteps(request, curve));
+  AnswerReader reader(request.names, FollowSteps(request, curve), request.patterns);
   const Child::Event event = child.Wait(request.timeout, request.interrupt, [&](auto output) {
     reader.Append(output);
     return reader.ended();
   });
-  const std::string cause = reader.ended() ? "" : CauseOfBadEnd(child, request, event);
+  std::string cause = reader.ended() ? "" : CauseOfBadEnd(child, request, event);
+  if (cause.empty()) cause = std::string(ReadResultFiles(instance, request, reader).message());
   // This also reads a last line that has no line end, which is no step if the program was cut off.
   const auto values = reader.Finish();
   ExchangeReply reply;
@@ -153,14 +170,16 @@ ExchangeReply ExchangeOnce(Child& child, const ExchangeRequest& request) {
     SetValues(request, *values, reply.result);
     reply.result.mutable_curve()->Add(curve.begin(), curve.end());
   }
-  SetExtras(request, reader, reply.result);
+  SetExtras(request, reader, reply);
+  reply.exited = event == Child::Event::kExited;
   return reply;
 }
 
-ExchangeReply ExchangeLine(Child& child, const ExchangeRequest& request) {
+ExchangeReply ExchangeLine(ProgramInstance& instance, const ExchangeRequest& request) {
+  Child& child = *instance.child;
   if (HasStaleOutput(child)) return FailedReply(child, kSurplusCause);
-  child.Send(request.line);
-  AnswerReader reader(request.names);
+  child.Send(request.input);
+  AnswerReader reader(request.names, nullptr, request.patterns);
   FirstLine line(reader);
   const Child::Event event = child.Wait(request.timeout, request.interrupt,
                                         [&](auto output) { return line.Append(output); });
@@ -172,9 +191,13 @@ ExchangeReply ExchangeLine(Child& child, const ExchangeRequest& request) {
     const std::string cause = child.ExitFailure();
     ExchangeReply reply = FailedReply(child, cause.empty() ? "exited without an answer" : cause);
     reply.unread = child.HasUnreadInput();
+    reply.exited = true;
     return reply;
   }
   if (line.has_surplus()) return FailedReply(child, kSurplusCause);
+  if (const absl::Status read = ReadResultFiles(instance, request, reader); !read.ok()) {
+    return FailedReply(child, read.message(), reader.last_line());
+  }
   const auto values = reader.Finish();
   // After a line that is no answer, the real one may yet come and be taken for the next.
   if (absl::IsInvalidArgument(values.status())) {
@@ -184,11 +207,11 @@ ExchangeReply ExchangeLine(Child& child, const ExchangeRequest& request) {
   ExchangeReply reply = {.reusable = event == Child::Event::kAnswered};
   if (values.ok()) {
     SetValues(request, *values, reply.result);
-    SetListedCurve(request.spec, reader.last_line(), reply.result);
+    SetListedCurve(request.spec, reader.json_line(), reply.result);
   } else {
     reply.result.set_failure(std::string(values.status().message()));
   }
-  SetExtras(request, reader, reply.result);
+  SetExtras(request, reader, reply);
   return reply;
 }
 

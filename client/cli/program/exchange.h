@@ -3,7 +3,7 @@
 #include "absl/strings/string_view.h"
 #include "absl/time/time.h"
 #include "client/cli/program/answer.h"
-#include "client/cli/program/child.h"
+#include "client/cli/program/launcher.h"
 #include "genepool/v1/session.pb.h"
 #include "genepool/v1/spec.pb.h"
 
@@ -13,9 +13,9 @@ namespace genepool {
 struct ExchangeRequest {
   const v1::Spec& spec;
   const v1::Candidate& candidate;
-  // The parameters, with a line end.
-  absl::string_view line;
+  absl::string_view input;
   const AnswerNames& names;
+  std::span<const Pattern> patterns;
   absl::Duration timeout;
   // A descriptor that becomes readable on interruption.
   int interrupt;
@@ -24,16 +24,20 @@ struct ExchangeRequest {
 struct ExchangeReply {
   // Values, a failure, or the curve of an evaluation that was stopped. It has no id.
   v1::Result result;
+  Readings readings;
+  std::string doubt;  // As `AnswerReader::doubt`.
   // The child is up, and its next line will answer the next candidate.
   bool reusable = false;
   // The child ended without having read the candidate.
   bool unread = false;
+  // It ended by itself, not because of a timeout or an answer.
+  bool exited = false;
 };
 
 // With a program that answers once and exits. One that misses a cutoff is ended.
-ExchangeReply ExchangeOnce(Child& child, const ExchangeRequest& request);
+ExchangeReply ExchangeOnce(ProgramInstance& instance, const ExchangeRequest& request);
 
 // With a program that stays up and answers each line with one line.
-ExchangeReply ExchangeLine(Child& child, const ExchangeRequest& request);
+ExchangeReply ExchangeLine(ProgramInstance& instance, const ExchangeRequest& request);
 
 }  // namespace genepool

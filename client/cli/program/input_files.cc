@@ -64,6 +64,7 @@ fs::path TargetForCopy(const fs::path& link, const fs::path& root, std::error_co
 absl::StatusOr<InputFiles> InputFiles::Load(const ProgramOptions& options, const fs::path& cwd) {
   InputFiles files;
   files.cwd_ = cwd;
+  if (!options.data.empty()) files.data_ = files.Absolute(options.data);
   for (const std::string& path : options.templates) RETURN_IF_ERROR(files.AddTemplate(path));
   for (const std::string& path : options.copies) RETURN_IF_ERROR(files.AddCopy(path));
   return files;
@@ -79,25 +80,34 @@ fs::path InputFiles::PlaceFor(const fs::path& source) const {
   return IsWithin(source, cwd_) ? source.lexically_relative(cwd_) : source.filename();
 }
 
-absl::Status InputFiles::AddTemplate(const std::string& path) {
-  if (IsTemplate(path)) return absl::OkStatus();
+absl::StatusOr<InputFiles::TemplateFile> InputFiles::ReadTemplate(absl::string_view flag,
+                                                                  const std::string& path) {
   std::error_code error;
-  const fs::file_status status = fs::status(cwd_ / path, error);
-  if (error) return Unreadable("--template", path, error.message());
-  if (!is_regular_file(status)) return Unreadable("--template", path, "not a file");
-  const std::ifstream file(cwd_ / path, std::ios::binary);
-  if (!file) return Unreadable("--template", path, LastError().message());
+  const fs::file_status status = fs::status(path, error);
+  if (error) return Unreadable(flag, path, error.message());
+  if (!is_regular_file(status)) return Unreadable(flag, path, "not a file");
+  const std::ifstream file(path, std::ios::binary);
+  if (!file) return Unreadable(flag, path, LastError().message());
   std::ostringstream bytes;
   bytes << file.rdbuf();
   ASSIGN_OR_RETURN(Template content, Template::ParseFile(bytes.str(), path));
+  return TemplateFile{.mode = status.permissions() & fs::perms::all,
+                      .bytes = std::move(bytes).str(),
+                      .content = std::move(content)};
+}
 
-  const fs::path source = Absolute(path);
-  RETURN_IF_ERROR(Add(PlaceFor(source), {Kind::kTemplate, source}));
-  templates_.push_back({.source = source,
-                        .place = PlaceFor(source),
-                        .mode = status.permissions() & fs::perms::all,
-                        .bytes = std::move(bytes).str(),
-                        .content = std::move(content)});
+absl::Status InputFiles::AddTemplate(const std::string& path) {
+  if (IsTemplate(path)) return absl::OkStatus();
+  ASSIGN_OR_RETURN(TemplateFile file, ReadTemplate("--template", path));
+  file.source = Absolute(path);
+  file.place = PlaceFor(file.source);
+  RETURN_IF_ERROR(Add(file.place, {Kind::kTemplate, file.source}));
+  templates_.push_back(std::move(file));
+  return absl::OkStatus();
+}
+
+absl::Status InputFiles::Bind(const v1::Spec& spec) {
+  for (TemplateFile& file : templates_) RETURN_IF_ERROR(file.content.Bind(spec));
   return absl::OkStatus();
 }
 
@@ -121,8 +131,9 @@ absl::Status InputFiles::AddTree(const fs::path& source, const fs::path& place,
     const Kind kind = MayBeRun(status.permissions()) ? Kind::kExecutable : Kind::kFile;
     if (!IsTemplate(source)) RETURN_IF_ERROR(Add(place, {kind, source}));
   } else if (is_directory(status)) {
-    // A data folder, which is known by this file, is ours and changes as we run.
-    if (source != root && access((source / "clients.lock").c_str(), F_OK) == 0) {
+    // A data folder, ours or one that is known by this file, changes as we run.
+    if (source != root &&
+        (source == data_ || access((source / "clients.lock").c_str(), F_OK) == 0)) {
       return absl::OkStatus();
     }
     RETURN_IF_ERROR(Add(place, {Kind::kFolder, source}));

@@ -29,7 +29,11 @@ class InputFiles {
   static absl::StatusOr<InputFiles> Load(const ProgramOptions& options,
                                          const std::filesystem::path& cwd);
 
+  // `flag` is for messages. It has no place yet.
+  static absl::StatusOr<TemplateFile> ReadTemplate(absl::string_view flag, const std::string& path);
+
   const std::vector<TemplateFile>& templates() const { return templates_; }
+  absl::Status Bind(const v1::Spec& spec);
 
   // The place of the template or copy that `path` names in the caller's folder.
   std::optional<std::filesystem::path> FindPlace(const std::string& path) const;
@@ -57,6 +61,7 @@ class InputFiles {
   absl::Status Add(const std::filesystem::path& place, const Entry& entry);
 
   std::filesystem::path cwd_;
+  std::filesystem::path data_;
   std::vector<TemplateFile> templates_;
   // By place, so that a folder comes before what it holds.
   std::map<std::filesystem::path, Entry> entries_;

@@ -8,6 +8,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "base/status_macros.h"
 #include "client/cli/program/excerpt.h"
 #include "client/cli/program/spawn.h"
@@ -17,14 +18,21 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string HashCommand(const std::vector<std::string>& command, const InputFiles& files) {
+std::string HashCommand(const ProgramOptions& options, const InputFiles& files,
+                        absl::string_view input) {
   // Lengths keep "a", "bc" apart from "ab", "c".
   std::string all;
-  for (const std::string& word : command) absl::StrAppend(&all, word.size(), ":", word);
+  for (const std::string& word : options.command) absl::StrAppend(&all, word.size(), ":", word);
   std::vector<absl::string_view> contents;
   for (const auto& file : files.templates()) contents.emplace_back(file.bytes);
   std::ranges::sort(contents);
   for (const absl::string_view bytes : contents) absl::StrAppend(&all, bytes.size(), "=", bytes);
+  if (!options.input.empty()) absl::StrAppend(&all, input.size(), "<", input);
+  for (const std::string& name : options.result_files)
+    absl::StrAppend(&all, name.size(), ">", name);
+  std::vector<std::string> matches = options.matches;
+  std::ranges::sort(matches);
+  for (const std::string& match : matches) absl::StrAppend(&all, match.size(), "~", match);
   return absl::StrCat(absl::Hex(XXH3_64bits(all.data(), all.size()), absl::kZeroPad16));
 }
 
@@ -37,7 +45,8 @@ absl::StatusOr<Launcher> Launcher::Load(const ProgramOptions& options) {
   if (error) {
     return absl::InvalidArgumentError(absl::StrCat("the present folder: ", error.message()));
   }
-  launcher.isolated_ = options.isolate || !options.templates.empty() || !options.copies.empty();
+  launcher.isolated_ = options.isolate || !options.templates.empty() || !options.copies.empty() ||
+                       !options.result_files.empty();
   ASSIGN_OR_RETURN(launcher.files_, InputFiles::Load(options, launcher.cwd_));
 
   const std::string& name = options.command.front();
@@ -49,8 +58,29 @@ absl::StatusOr<Launcher> Launcher::Load(const ProgramOptions& options) {
   launcher.program_name_ = launcher.isolated_ && absl::StrContains(name, '/') ? found : name;
 
   RETURN_IF_ERROR(launcher.LoadArguments(options));
-  launcher.fingerprint_ = HashCommand(options.command, launcher.files_);
+  RETURN_IF_ERROR(launcher.LoadResultFiles(options));
+  std::string input;
+  if (!options.input.empty()) {
+    ASSIGN_OR_RETURN(auto file, InputFiles::ReadTemplate("--stdin", options.input));
+    input = std::move(file.bytes);
+    launcher.input_ = std::move(file.content);
+  }
+  launcher.fingerprint_ = HashCommand(options, launcher.files_, input);
   return launcher;
+}
+
+absl::Status Launcher::LoadResultFiles(const ProgramOptions& options) {
+  for (const std::string& name : options.result_files) {
+    RETURN_IF_ERROR(
+        ResultFile::CheckName(absl::StrReplaceAll(name, {{"{{@cwd}}", cwd_.native()}})));
+    const fs::path place = fs::path(name).lexically_normal();
+    if (std::ranges::count(files_.templates(), place, &InputFiles::TemplateFile::place) > 0) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "--result-file ", name, ": it is a template too, so it is there from before the run"));
+    }
+    result_names_.push_back(Template::ParseArgument(name, "--result-file"));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status Launcher::LoadArguments(const ProgramOptions& options) {
@@ -75,10 +105,28 @@ absl::Status Launcher::LoadArguments(const ProgramOptions& options) {
   return absl::OkStatus();
 }
 
-absl::Status Launcher::CheckPlaceholders(const v1::Spec& spec) const {
-  for (const Template& argument : arguments_) RETURN_IF_ERROR(argument.Check(spec));
-  for (const auto& file : files_.templates()) RETURN_IF_ERROR(file.content.Check(spec));
-  return absl::OkStatus();
+absl::Status Launcher::Bind(const v1::Spec& spec) {
+  for (Template& argument : arguments_) RETURN_IF_ERROR(argument.Bind(spec));
+  for (Template& name : result_names_) RETURN_IF_ERROR(name.Bind(spec));
+  if (input_) RETURN_IF_ERROR(input_->Bind(spec));
+  return files_.Bind(spec);
+}
+
+std::vector<Filling> Launcher::Fillings(const v1::Candidate& candidate) const {
+  std::vector<Filling> fillings;
+  for (const Template& argument : arguments_) argument.ListFillings(candidate, fillings);
+  if (input_) input_->ListFillings(candidate, fillings);
+  for (const auto& file : files_.templates()) file.content.ListFillings(candidate, fillings);
+  return fillings;
+}
+
+absl::StatusOr<std::string> Launcher::Input(const v1::Candidate& candidate,
+                                            absl::string_view params_json) const {
+  if (!input_) return absl::StrCat(params_json, "\n");
+  ASSIGN_OR_RETURN(std::string text, input_->Fill(candidate, cwd_.native()));
+  // Many readers pass over a last line that has no end, or wait for it.
+  if (!text.empty() && text.back() != '\n') text += '\n';
+  return text;
 }
 
 absl::StatusOr<std::unique_ptr<ProgramInstance>> Launcher::Launch(
@@ -96,11 +144,17 @@ absl::StatusOr<std::unique_ptr<ProgramInstance>> Launcher::Launch(
     ASSIGN_OR_RETURN(invocation.arguments.emplace_back(), argument.Fill(candidate, cwd_.native()));
   }
   ASSIGN_OR_RETURN(instance->child, Child::Start(invocation));
+  instance->command = std::move(invocation.arguments);
   return instance;
 }
 
-absl::Status Launcher::Refill(const v1::Candidate& candidate,
-                              const ProgramInstance& instance) const {
+absl::Status Launcher::Refill(const v1::Candidate& candidate, ProgramInstance& instance) const {
+  instance.result_files.clear();
+  for (const Template& pattern : result_names_) {
+    ASSIGN_OR_RETURN(std::string name, pattern.Fill(candidate, cwd_.native()));
+    ASSIGN_OR_RETURN(instance.result_files.emplace_back(),
+                     ResultFile::Expect(instance.folder.path(), std::move(name)));
+  }
   return files_.FillTemplates(candidate, instance.folder.path());
 }
 

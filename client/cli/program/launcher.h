@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,6 +11,7 @@
 #include "client/cli/program/child.h"
 #include "client/cli/program/input_files.h"
 #include "client/cli/program/program.h"
+#include "client/cli/program/result_files.h"
 #include "client/cli/program/scratch_folder.h"
 #include "client/cli/program/template.h"
 
@@ -17,6 +19,8 @@ namespace genepool {
 
 // A started program. The child comes last, so that it ends before its folder goes.
 struct ProgramInstance {
+  std::vector<std::string> command;
+  std::vector<ResultFile> result_files;  // Of the present candidate.
   ScratchFolder folder;
   std::unique_ptr<Child> child;
 };
@@ -27,17 +31,23 @@ class Launcher {
   static absl::StatusOr<Launcher> Load(const ProgramOptions& options);
 
   const std::string& fingerprint() const { return fingerprint_; }
-  absl::Status CheckPlaceholders(const v1::Spec& spec) const;
+  absl::Status Bind(const v1::Spec& spec);
+  std::vector<Filling> Fillings(const v1::Candidate& candidate) const;
+
+  // What goes to the program's standard input.
+  absl::StatusOr<std::string> Input(const v1::Candidate& candidate,
+                                    absl::string_view params_json) const;
 
   absl::StatusOr<std::unique_ptr<ProgramInstance>> Launch(const v1::Candidate& candidate) const;
-  // Fills the templates of a running program anew.
-  absl::Status Refill(const v1::Candidate& candidate, const ProgramInstance& instance) const;
+  // Makes the folder of a running program ready for another candidate.
+  absl::Status Refill(const v1::Candidate& candidate, ProgramInstance& instance) const;
 
   // For a failure's message: names an argument that is a file which the fresh folder lacks.
   std::string MissingFileHint(const ProgramInstance& instance) const;
 
  private:
   absl::Status LoadArguments(const ProgramOptions& options);
+  absl::Status LoadResultFiles(const ProgramOptions& options);
 
   std::filesystem::path cwd_;
   bool isolated_ = false;
@@ -46,6 +56,8 @@ class Launcher {
   std::filesystem::path executable_;
   std::string program_name_;
   std::vector<Template> arguments_;
+  std::optional<Template> input_;
+  std::vector<Template> result_names_;
   std::vector<std::string> files_left_behind_;
   std::string fingerprint_;
 };

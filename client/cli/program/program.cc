@@ -1,7 +1,9 @@
 #include "client/cli/program/program.h"
 
+#include <poll.h>
 #include <sys/eventfd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <mutex>
 #include <utility>
@@ -65,22 +67,28 @@ class SpawnedProgram final : public Program {
 
   absl::Status Bind(const v1::Spec& spec) override {
     if (spec.objectives().empty()) return absl::InvalidArgumentError("the spec has no objective");
-    RETURN_IF_ERROR(launcher_.CheckPlaceholders(spec));
+    RETURN_IF_ERROR(launcher_.Bind(spec));
     std::vector<std::string> names;
     for (const v1::Objective& objective : spec.objectives()) names.push_back(objective.name());
     for (const v1::Constraint& constraint : spec.constraints()) names.push_back(constraint.name());
     std::vector<std::string> metrics;
     for (const v1::Metric& metric : spec.metrics()) metrics.push_back(metric.name());
     names_ = AnswerNames(std::move(names), metrics);
+    ASSIGN_OR_RETURN(patterns_, Pattern::CompileAll(options_.matches, names_));
     spec_ = spec;
     return absl::OkStatus();
   }
 
-  absl::StatusOr<v1::Result> Evaluate(const v1::Candidate& candidate,
-                                      absl::string_view params_json) override {
+  absl::StatusOr<Trial> Evaluate(const v1::Candidate& candidate, absl::string_view params_json,
+                                 const FolderKeeper& keep) override {
     if (spec_.objectives().empty()) return absl::FailedPreconditionError("Bind was not called");
-    if (candidate.params_size() == spec_.variables_size()) return Settle(candidate, params_json);
-    return Settle(WithStandIns(candidate, spec_), params_json);
+    if (candidate.params_size() == spec_.variables_size())
+      return Settle(candidate, params_json, keep);
+    return Settle(WithStandIns(candidate, spec_), params_json, keep);
+  }
+
+  std::vector<Filling> Fillings(const v1::Candidate& candidate) const override {
+    return launcher_.Fillings(WithStandIns(candidate, spec_));
   }
 
   void Interrupt() override {
@@ -90,25 +98,42 @@ class SpawnedProgram final : public Program {
 
  private:
   // Tries until there is a result or no retry is left. `candidate` has every variable.
-  absl::StatusOr<v1::Result> Settle(const v1::Candidate& candidate, absl::string_view params_json) {
-    const std::string line = absl::StrCat(params_json, "\n");
-    const ExchangeRequest request = {spec_,  candidate,        line,
-                                     names_, options_.timeout, interrupt_.get()};
+  absl::StatusOr<Trial> Settle(const v1::Candidate& candidate, absl::string_view params_json,
+                               const FolderKeeper& keep) {
+    ASSIGN_OR_RETURN(const std::string input, launcher_.Input(candidate, params_json));
+    const ExchangeRequest request = {spec_,     candidate,        input,           names_,
+                                     patterns_, options_.timeout, interrupt_.get()};
     for (int retries = options_.retries; !interrupted_; --retries) {
+      const absl::Time start = absl::Now();
       std::unique_ptr<ProgramInstance> instance;
       ASSIGN_OR_RETURN(ExchangeReply reply, Try(candidate, request, instance));
       const bool failed = reply.result.has_failure();
+      if (failed && reply.exited) AwaitOwnSignal(*instance->child, absl::Now() - start);
+      Trial trial = {std::move(reply.result), instance->command, std::move(reply.readings),
+                     std::move(reply.doubt), instance->child->TakeTranscript()};
+      trial.result.set_id(candidate.id());
+      if (failed && !reply.reusable)
+        *trial.result.mutable_failure() += launcher_.MissingFileHint(*instance);
       const bool settled = !failed || (retries == 0 && !interrupted_);
-      if (reply.reusable) {
-        idle_.Put(std::move(instance));
-      } else if (failed && settled) {
-        *reply.result.mutable_failure() += launcher_.MissingFileHint(*instance);
-        instance->folder.KeepAsFailure(options_.failures_folder, candidate.id());
-      }
-      reply.result.set_id(candidate.id());
-      if (settled) return std::move(reply.result);
+      if (settled && keep && !instance->folder.path().empty())
+        keep(trial, instance->folder, reply.reusable);
+      if (reply.reusable) idle_.Put(std::move(instance));
+      if (settled) return trial;
     }
     return absl::CancelledError("interrupted");
+  }
+
+  // A scheduler signals every process of a job, and may come to the program first. That is no
+  // failure of the candidate. A program that catches the signal can exit in any way.
+  void AwaitOwnSignal(const Child& child, absl::Duration run_time) const {
+    const absl::Time deadline =
+        absl::Now() +
+        (child.WasToldToEnd() ? Child::kGrace : std::min(Child::kGrace, run_time / 10));
+    pollfd interruption = {interrupt_.get(), POLLIN};
+    while (!interrupted_ && absl::Now() < deadline) {
+      const timespec left = absl::ToTimespec(deadline - absl::Now());
+      ppoll(&interruption, 1, &left, nullptr);
+    }
   }
 
   // Leaves the program that it used in `instance`.
@@ -117,21 +142,22 @@ class SpawnedProgram final : public Program {
     instance = idle_.Take();
     if (instance != nullptr) {
       RETURN_IF_ERROR(launcher_.Refill(candidate, *instance));
-      ExchangeReply reply = ExchangeLine(*instance->child, request);
+      ExchangeReply reply = ExchangeLine(*instance, request);
       // A program that ended between two candidates is no fault of this one.
       if (!reply.unread) return reply;
     }
     ASSIGN_OR_RETURN(instance, launcher_.Launch(candidate));
-    return options_.persistent ? ExchangeLine(*instance->child, request)
-                               : ExchangeOnce(*instance->child, request);
+    return options_.persistent ? ExchangeLine(*instance, request)
+                               : ExchangeOnce(*instance, request);
   }
 
   const ProgramOptions options_;
-  const Launcher launcher_;
+  Launcher launcher_;
   // Never read, so that once written it wakes every waiting job.
   const OwnedFd interrupt_;
   std::atomic<bool> interrupted_ = false;
   AnswerNames names_;
+  std::vector<Pattern> patterns_;
   v1::Spec spec_;
   IdleInstances idle_;
 };

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <filesystem>
 #include <utility>
 
@@ -8,11 +7,12 @@
 
 namespace genepool {
 
+// Also where a program has left folders that are read-only.
+void RemoveTree(const std::filesystem::path& root);
+
 // A fresh folder in the system's temporary one, removed with this object unless it is kept.
 class ScratchFolder {
  public:
-  static constexpr int kKeptFailures = 5;
-
   static absl::StatusOr<ScratchFolder> Make();
   // No folder.
   ScratchFolder() = default;
@@ -25,9 +25,8 @@ class ScratchFolder {
 
   const std::filesystem::path& path() const { return path_; }
 
-  // Moves it to `failures`/ID, and removes all but the newest few there. This is an aid to
-  // debugging, so trouble with it is not allowed to cost the result.
-  void KeepAsFailure(const std::filesystem::path& failures, int64_t id);
+  // Returns whether it could, and then has no folder.
+  bool MoveTo(const std::filesystem::path& target);
 
  private:
   std::filesystem::path path_;

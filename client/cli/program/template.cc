@@ -9,6 +9,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "base/status_macros.h"
 #include "client/cli/program/excerpt.h"
 #include "format/canonical_json.h"
 #include "format/number.h"
@@ -68,24 +69,30 @@ std::string UnknownNameReason(absl::string_view name, const v1::Spec& spec) {
                       "; for two plain opening braces, write {{@open}}");
 }
 
-void AppendValue(const v1::Value& value, std::string& text) {
+using MaybeFormat = std::optional<NumberFormat>;
+
+void AppendWhole(int64_t number, const MaybeFormat& format, std::string& text) {
+  text += format ? format->Write(static_cast<double>(number)) : absl::StrCat(number);
+}
+
+void AppendValue(const v1::Value& value, const MaybeFormat& format, std::string& text) {
   switch (value.kind_case()) {
     case v1::Value::kReal:
-      text += FormatNumber(value.real());
+      text += format ? format->Write(value.real()) : FormatNumber(value.real());
       break;
     case v1::Value::kInteger:
-      absl::StrAppend(&text, value.integer());
+      AppendWhole(value.integer(), format, text);
       break;
     case v1::Value::kChoice:
       text += value.json() ? WithoutQuotes(value.choice()) : value.choice();
       break;
     case v1::Value::kBoolean:
-      text += value.boolean() ? '1' : '0';
+      AppendWhole(value.boolean() ? 1 : 0, format, text);
       break;
     case v1::Value::kList:
       for (int i = 0; i < value.list().values_size(); ++i) {
         if (i > 0) text += ' ';
-        AppendValue(value.list().values(i), text);
+        AppendValue(value.list().values(i), format, text);
       }
       break;
     case v1::Value::KIND_NOT_SET:
@@ -138,14 +145,44 @@ Template::Template(absl::string_view bytes, absl::string_view source, bool is_fi
   end_ = std::string(bytes);
 }
 
-absl::Status Template::Check(const v1::Spec& spec) const {
+absl::Status Template::SplitOffFormat(Placeholder& placeholder, const v1::Spec& spec) const {
+  const absl::string_view written = absl::StripAsciiWhitespace(placeholder.written);
+  const size_t colon = written.rfind(':');
+  if (colon == absl::string_view::npos) {
+    return Refuse(placeholder, UnknownNameReason(placeholder.name, spec));
+  }
+  absl::string_view name = absl::StripAsciiWhitespace(written.substr(0, colon));
+  placeholder.index = ConsumeIndex(name);
+  placeholder.name = std::string(name);
+  const auto& variables = spec.variables();
+  const auto variable = std::find_if(variables.begin(), variables.end(),
+                                     [&](const v1::Variable& one) { return one.name() == name; });
+  if (variable == variables.end() && name != kIdName) {
+    return Refuse(placeholder, IsBuiltIn(name) ? "is no number" : UnknownNameReason(name, spec));
+  }
+  const absl::StatusOr<NumberFormat> format = NumberFormat::Parse(written.substr(colon + 1));
+  absl::Status status = format.status();
+  if (status.ok() && variable != variables.end()) status = format->CheckFits(*variable);
+  if (!status.ok()) return Refuse(placeholder, status.message());
+  placeholder.format = *format;
+  return absl::OkStatus();
+}
+
+absl::Status Template::Bind(const v1::Spec& spec) {
   absl::flat_hash_map<absl::string_view, int> sizes;
   for (const v1::Variable& variable : spec.variables()) sizes[variable.name()] = variable.size();
-  for (const Placeholder& placeholder : placeholders_) {
-    const auto found = sizes.find(placeholder.name);
-    if (found == sizes.end() && !IsBuiltIn(placeholder.name)) {
-      return Refuse(placeholder, UnknownNameReason(placeholder.name, spec));
+  // Checking a format is slow, and a deck may have the same placeholder on many lines.
+  absl::flat_hash_map<absl::string_view, const Placeholder*> formatted;
+  for (Placeholder& placeholder : placeholders_) {
+    if (const auto same = formatted.find(placeholder.written); same != formatted.end()) {
+      placeholder.name = same->second->name;
+      placeholder.index = same->second->index;
+      placeholder.format = same->second->format;
+    } else if (!sizes.contains(placeholder.name) && !IsBuiltIn(placeholder.name)) {
+      RETURN_IF_ERROR(SplitOffFormat(placeholder, spec));
+      formatted[placeholder.written] = &placeholder;
     }
+    const auto found = sizes.find(placeholder.name);
     if (!placeholder.index) continue;
     const int size = found == sizes.end() ? 0 : found->second;
     if (size == 0) {
@@ -175,13 +212,13 @@ absl::StatusOr<std::string> Template::Fill(const v1::Candidate& candidate,
   for (const Placeholder& placeholder : placeholders_) {
     text += placeholder.before;
     if (placeholder.name == kIdName) {
-      absl::StrAppend(&text, candidate.id());
+      AppendWhole(candidate.id(), placeholder.format, text);
     } else if (placeholder.name == kCwdName) {
       absl::StrAppend(&text, cwd);
     } else if (placeholder.name == kOpenName) {
       text += "{{";
     } else if (const v1::Value* value = FindValue(candidate, placeholder.name, placeholder.index)) {
-      AppendValue(*value, text);
+      AppendValue(*value, placeholder.format, text);
     } else {
       return Refuse(placeholder, absl::StrCat("has no value in candidate ", candidate.id()));
     }
@@ -189,10 +226,25 @@ absl::StatusOr<std::string> Template::Fill(const v1::Candidate& candidate,
   return text += end_;
 }
 
+void Template::ListFillings(const v1::Candidate& candidate, std::vector<Filling>& fillings) const {
+  for (const Placeholder& placeholder : placeholders_) {
+    const v1::Value* value = FindValue(candidate, placeholder.name, placeholder.index);
+    if (value == nullptr) continue;
+    fillings.push_back(
+        {.place = PlaceOf(placeholder),
+         .placeholder = absl::StrCat("{{", placeholder.written, "}}"),
+         .unformatted_in_file = is_file_ && !placeholder.format ? placeholder.name : ""});
+    AppendValue(*value, placeholder.format, fillings.back().text);
+  }
+}
+
+std::string Template::PlaceOf(const Placeholder& placeholder) const {
+  return is_file_ ? absl::StrCat(source_, ":", placeholder.line) : source_;
+}
+
 absl::Status Template::Refuse(const Placeholder& placeholder, absl::string_view reason) const {
-  return absl::InvalidArgumentError(
-      PrintableText(absl::StrCat(source_, is_file_ ? absl::StrCat(":", placeholder.line) : "",
-                                 ": {{", placeholder.written, "}} ", reason)));
+  return absl::InvalidArgumentError(PrintableText(
+      absl::StrCat(PlaceOf(placeholder), ": {{", placeholder.written, "}} ", reason)));
 }
 
 }  // namespace genepool

@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "base/status_macros.h"
+#include "client/cli/session/folder_keeping.h"
 #include "client/cli/session/security.h"
 #include "client/cli/terminal/console.h"
 #include "client/cli/terminal/summary.h"
@@ -30,17 +31,34 @@ void NoteOutage(const absl::Status& cause) {
   Note(absl::StrCat("Retrying: ", cause.message()));
 }
 
-absl::StatusOr<Findings> FetchPages(const OpenedSession& opened) {
+absl::StatusOr<Findings> FetchPages(const OpenedSession& opened, const CallOptions& call) {
   Findings findings;
   auto request = RequestFor<v1::GetResultRequest>(opened.session);
   do {
-    ASSIGN_OR_RETURN(const v1::GetResultResponse page, opened.client.GetResult(request));
+    ASSIGN_OR_RETURN(const v1::GetResultResponse page, opened.client.GetResult(request, call));
     if (request.page_token().empty()) findings.session = page.session();
     findings.front.insert(findings.front.end(), page.front().begin(), page.front().end());
     request.set_page_token(page.next_page_token());
   } while (!request.page_token().empty());
+  if (!findings.session.has_front() && findings.session.has_best())
+    findings.front = {findings.session.best()};
   *findings.session.mutable_spec() = opened.session.spec();
   return findings;
+}
+
+std::string FormatFolders(const Arguments& arguments, const Findings& findings,
+                          const KeptFolderPaths& folders) {
+  if (folders.empty()) {
+    return arguments.keep == KeepRule::kFailed || findings.front.empty()
+               ? ""
+               : "\nIts folder was not kept on this machine. genepool try with --set makes it "
+                 "anew.\n";
+  }
+  const std::filesystem::path first = folders.begin()->second;
+  return findings.session.has_front()
+             ? absl::StrCat("The folders of ", Counted(std::ssize(folders), "point"),
+                            ", by id: ", Printable(first.parent_path().native()), "\n")
+             : absl::StrCat("\nIts folder: ", Printable(first.native()), "\n");
 }
 
 }  // namespace
@@ -102,13 +120,15 @@ absl::Status ChangeSession(OpenedSession& opened, v1::Session changes) {
 }
 
 absl::StatusOr<Findings> FetchFindings(const OpenedSession& opened) {
-  if (!opened.session.has_front()) {
-    Findings findings{.session = opened.session};
-    if (opened.session.has_best()) findings.front.push_back(opened.session.best());
-    return findings;
-  }
+  if (opened.session.has_front()) return FetchLatestFindings(opened);
+  Findings findings{.session = opened.session};
+  if (opened.session.has_best()) findings.front.push_back(opened.session.best());
+  return findings;
+}
+
+absl::StatusOr<Findings> FetchLatestFindings(const OpenedSession& opened, const CallOptions& call) {
   for (int tries = 1;; ++tries) {
-    absl::StatusOr<Findings> findings = FetchPages(opened);
+    absl::StatusOr<Findings> findings = FetchPages(opened, call);
     if (!absl::IsAborted(findings.status()) || tries == kTriesAtAFront) return findings;
   }
 }
@@ -116,11 +136,19 @@ absl::StatusOr<Findings> FetchFindings(const OpenedSession& opened) {
 absl::Status PrintFindings(const Arguments& arguments, const OpenedSession& opened) {
   ASSIGN_OR_RETURN(const Findings findings, FetchFindings(opened));
   const auto& [session, front] = findings;
-  if (arguments.json) return Print(SessionJson(session, session.spec(), &front) + "\n");
-  if (!session.has_front() || front.empty()) return Print(FormatBest(session));
+  KeptFolderPaths folders;
+  for (const v1::Evaluation& point : front) {
+    std::string folder = FindKeptFolder(arguments, session, point.id());
+    if (!folder.empty()) folders[point.id()] = std::move(folder);
+  }
+  if (arguments.json)
+    return Print(SessionObject(session, session.spec(), &front, folders).Finish() + "\n");
+  const std::string files = FormatFolders(arguments, findings, folders);
+  if (!session.has_front() || front.empty()) return Print(FormatBest(session) + files);
   // CSV has no place for estimates.
   const char* flags = front[0].repeats() > 0 ? " --front --json" : " --front";
-  return Print(FormatFront(session, front, SuggestCommand("export", session, arguments) + flags));
+  return Print(FormatFront(session, front, SuggestCommand("export", session, arguments) + flags) +
+               files);
 }
 
 absl::Status PrintSession(const Arguments& arguments, const OpenedSession& opened,
@@ -131,7 +159,10 @@ absl::Status PrintSession(const Arguments& arguments, const OpenedSession& opene
 absl::Status CheckNotFailed(const v1::Session& session) {
   if (session.state() != v1::STATE_FAILED) return absl::OkStatus();
   return absl::FailedPreconditionError(absl::StrCat(
-      "session ", session.name(), " failed because its evaluations fail:\n", session.failure()));
+      "session ", session.name(), " failed because its evaluations fail:\n", session.failure(),
+      session.failed() == session.evaluations()
+          ? "\nTo see what happens to one candidate: genepool try SPEC [OPTIONS] -- PROGRAM"
+          : ""));
 }
 
 std::string SuggestCommand(absl::string_view command, const v1::Session& session,

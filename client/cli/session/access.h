@@ -42,6 +42,10 @@ struct Findings {
 // The session with its whole front, both as of one moment.
 absl::StatusOr<Findings> FetchFindings(const OpenedSession& opened);
 
+// The same as of now, whatever `opened` has.
+absl::StatusOr<Findings> FetchLatestFindings(const OpenedSession& opened,
+                                             const CallOptions& call = {});
+
 // Prints the best or the front.
 absl::Status PrintFindings(const Arguments& arguments, const OpenedSession& opened);
 

@@ -15,6 +15,8 @@ namespace genepool::cli {
 
 enum class ExportFormat : uint8_t { kCsv, kJsonLines, kWorkbook };
 
+enum class KeepRule : uint8_t { kFailed, kBest, kAll };
+
 // What the command line asks for.
 struct Arguments {
   absl::Status (*command)(const Arguments&) = nullptr;
@@ -52,6 +54,8 @@ struct Arguments {
   int jobs = 1;
   std::string worker;
   ProgramOptions program;
+  KeepRule keep = KeepRule::kFailed;
+  std::vector<std::string> settings;  // For `try`.
 
   // New stop rules, for `resume`.
   std::optional<int64_t> evaluations;

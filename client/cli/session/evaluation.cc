@@ -1,12 +1,13 @@
 #include "client/cli/session/evaluation.h"
 
-#include <filesystem>
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <stop_token>
 
 #include "absl/strings/str_cat.h"
 #include "base/status_macros.h"
+#include "client/cli/session/folder_keeping.h"
 #include "client/cli/terminal/console.h"
 #include "client/cli/terminal/progress.h"
 #include "client/cli/terminal/signals.h"
@@ -16,46 +17,63 @@
 namespace genepool::cli {
 namespace {
 
-// Loaded anew, because its folder for failures is named after the session.
-absl::StatusOr<std::unique_ptr<Program>> LoadForSession(const Arguments& arguments,
-                                                        const v1::Session& session) {
-  ProgramOptions options = arguments.program;
-  options.failures_folder = std::filesystem::path(arguments.data) / "failures" /
-                            absl::StrCat(session.name(), "-", session.uid().substr(0, 8));
-  ASSIGN_OR_RETURN(std::unique_ptr<Program> program, Program::Load(std::move(options)));
-  RETURN_IF_ERROR(program->Bind(session.spec()));
-  return program;
+// A warning is given once for the command, which may work on many sessions.
+void WarnOnceOfDoubt(const Trial& trial) {
+  static std::once_flag once;
+  if (trial.doubt.empty()) return;
+  std::call_once(once, [&] {
+    Note(absl::StrCat("Warning: candidate ", trial.result.id(), ": ", trial.doubt));
+  });
 }
 
 }  // namespace
 
 absl::Status EvaluateUntilEnd(const Arguments& arguments, const OpenedSession& opened) {
   const GracefulStop interruption;
-  ASSIGN_OR_RETURN(const std::unique_ptr<Program> program,
-                   LoadForSession(arguments, opened.session));
+  ASSIGN_OR_RETURN(const std::unique_ptr<Program> program, Program::Load(arguments.program));
+  RETURN_IF_ERROR(program->Bind(opened.session.spec()));
   if (arguments.program.persistent && opened.session.spec().has_early_stopping()) {
     static std::once_flag once;
     std::call_once(once,
                    [] { Note("Warning: with --persistent no evaluation is stopped early."); });
   }
   Progress progress(opened.client, opened.session);
-  const auto evaluate = [&](const v1::Candidate& candidate, const JobContext& job) {
+  FolderKeeping folders(arguments, opened);
+  std::atomic<bool> kept_failure = false;
+  const auto evaluate = [&](const v1::Candidate& candidate,
+                            const JobContext& job) -> absl::StatusOr<v1::Result> {
     const std::stop_callback interrupt(job.stop, [&] { program->Interrupt(); });
-    absl::StatusOr<v1::Result> result =
-        program->Evaluate(candidate, ParamsJson(candidate.params(), opened.session.spec()));
-    if (result.ok() && result->has_failure()) progress.ReportFailure(*result);
-    return result;
+    std::string kept;
+    const auto keep = [&](const Trial& trial, ScratchFolder& folder, bool in_use) {
+      kept = folders.Keep(trial, folder, in_use);
+    };
+    ASSIGN_OR_RETURN(
+        Trial trial,
+        program->Evaluate(candidate, ParamsJson(candidate.params(), opened.session.spec()), keep));
+    WarnOnceOfDoubt(trial);
+    if (trial.result.has_failure()) {
+      progress.ReportFailure(trial.result, kept);
+      if (!kept.empty() && arguments.keep != KeepRule::kAll) kept_failure = true;
+    }
+    return std::move(trial.result);
   };
-  // Once for the command, which may work on many sessions.
   const auto advise = [](const std::string& advice) {
     static std::once_flag once;
     std::call_once(once, [&] { Note(advice); });
   };
-  return genepool::Work(opened.client, opened.session, evaluate,
-                        {.jobs = arguments.jobs,
-                         .stop = interruption.token(),
-                         .advise = advise,
-                         .name = arguments.worker});
+  RETURN_IF_ERROR(
+      genepool::Work(opened.client, opened.session, evaluate,
+                     {.jobs = arguments.jobs,
+                      .stop = interruption.token(),
+                      .advise = advise,
+                      .name = arguments.worker,
+                      .on_told = [&](std::span<const int64_t> ids) { folders.NoteTold(ids); }}));
+  folders.Finish();
+  if (kept_failure) {
+    Note("The folders of the last failures, with the program's output: " +
+         FailuresFolder(arguments, opened.session).native());
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace genepool::cli

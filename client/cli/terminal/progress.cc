@@ -138,10 +138,11 @@ std::string ProgressBar(const v1::Session& earlier, const v1::Session& now, int 
 Progress::Progress(const Client& client, const v1::Session& session)
     : display_(DisplayProgress, client, session) {}
 
-void Progress::ReportFailure(const v1::Result& result) {
+void Progress::ReportFailure(const v1::Result& result, const std::string& folder) {
   const int64_t count = ++failures_;
   if (count <= kFailuresShown) {
-    Note(absl::StrCat("Candidate ", result.id(), " failed: ", result.failure()));
+    Note(absl::StrCat("Candidate ", result.id(), " failed: ", result.failure(),
+                      folder.empty() ? "" : "\nIts folder: ", folder));
   } else if (count == kFailuresShown + 1) {
     Note("Further failures are only counted; genepool export has their messages.");
   }

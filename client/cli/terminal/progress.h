@@ -30,7 +30,7 @@ class Progress {
   Progress(const Client& client, const v1::Session& session);
 
   // Shows the first few failures. Thread-safe.
-  void ReportFailure(const v1::Result& result);
+  void ReportFailure(const v1::Result& result, const std::string& folder);
 
  private:
   std::atomic<int64_t> failures_ = 0;

@@ -42,32 +42,8 @@ void AddVariableRows(const v1::Variable& variable, const v1::Value& value, Rows&
   }
 }
 
-std::string DescribeLimits(const v1::Constraint& limits) {
-  const std::string min = FormatNumber(limits.min());
-  const std::string max = FormatNumber(limits.max());
-  std::string text = "at most " + max;
-  if (limits.has_min() && !limits.has_max()) text = "at least " + min;
-  if (limits.has_min() && limits.has_max()) {
-    text = min == max ? "equal to " + min : absl::StrCat("from ", min, " to ", max);
-  }
-  if (limits.tolerance() > 0) absl::StrAppend(&text, " +/- ", FormatNumber(limits.tolerance()));
-  return text;
-}
-
-std::string Verdict(const v1::Constraint& limits, double value) {
-  const double lowest = limits.min() - limits.tolerance();
-  const double highest = limits.max() + limits.tolerance();
-  if (limits.has_min() && value < lowest) return "VIOLATED by " + Rounded(lowest - value);
-  const bool capped = limits.has_max() || !limits.has_min();
-  return capped && value > highest ? "VIOLATED by " + Rounded(value - highest) : "met";
-}
-
 Rows EvaluationRows(const v1::Evaluation& evaluation, const v1::Spec& spec) {
-  Rows rows = {{"Variables"}};
-  for (const v1::Variable& variable : spec.variables()) {
-    const auto found = evaluation.params().find(variable.name());
-    if (found != evaluation.params().end()) AddVariableRows(variable, found->second, rows);
-  }
+  Rows rows = VariableRows(evaluation.params(), spec);
   rows.push_back({spec.objectives_size() == 1 ? "Objective" : "Objectives"});
   for (const v1::Objective& objective : spec.objectives()) {
     const bool measured = evaluation.objectives().contains(objective.name());
@@ -157,19 +133,6 @@ std::string FormatEvaluation(absl::string_view verdict, const v1::Evaluation& ev
                       FormatTable(EvaluationRows(evaluation, session.spec())));
 }
 
-std::string DescribeStopRules(const v1::Stop& stop) {
-  std::vector<std::string> rules;
-  if (stop.has_evaluations()) rules.push_back(Counted(stop.evaluations(), "evaluation"));
-  if (stop.has_generations()) rules.push_back(Counted(stop.generations(), "generation"));
-  if (stop.has_time()) rules.push_back(DurationText(FromProto(stop.time())));
-  if (stop.has_target()) rules.push_back("target " + FormatNumber(stop.target()));
-  if (stop.has_stagnation()) {
-    rules.push_back(Counted(stop.stagnation(), "generation") + " of stagnation");
-    if (stop.has_tolerance()) rules.back() += " within " + FormatNumber(stop.tolerance());
-  }
-  return rules.empty() ? "when stopped" : absl::StrJoin(rules, ", or ");
-}
-
 std::string FormatWarnings(const v1::Session& session) {
   std::string text;
   for (const std::string& warning : session.warnings()) {
@@ -185,6 +148,49 @@ std::string FormatAdvice(const v1::Fleet& fleet) {
 std::string RoundedOrDash(bool present, double value) { return present ? Rounded(value) : "-"; }
 
 }  // namespace
+
+Rows VariableRows(const google::protobuf::Map<std::string, v1::Value>& params,
+                  const v1::Spec& spec) {
+  Rows rows = {{"Variables"}};
+  for (const v1::Variable& variable : spec.variables()) {
+    const auto found = params.find(variable.name());
+    if (found != params.end()) AddVariableRows(variable, found->second, rows);
+  }
+  return rows;
+}
+
+std::string DescribeLimits(const v1::Constraint& limits) {
+  const std::string min = FormatNumber(limits.min());
+  const std::string max = FormatNumber(limits.max());
+  std::string text = "at most " + max;
+  if (limits.has_min() && !limits.has_max()) text = "at least " + min;
+  if (limits.has_min() && limits.has_max()) {
+    text = min == max ? "equal to " + min : absl::StrCat("from ", min, " to ", max);
+  }
+  if (limits.tolerance() > 0) absl::StrAppend(&text, " +/- ", FormatNumber(limits.tolerance()));
+  return text;
+}
+
+std::string Verdict(const v1::Constraint& limits, double value) {
+  const double lowest = limits.min() - limits.tolerance();
+  const double highest = limits.max() + limits.tolerance();
+  if (limits.has_min() && value < lowest) return "VIOLATED by " + Rounded(lowest - value);
+  const bool capped = limits.has_max() || !limits.has_min();
+  return capped && value > highest ? "VIOLATED by " + Rounded(value - highest) : "met";
+}
+
+std::string DescribeStopRules(const v1::Stop& stop) {
+  std::vector<std::string> rules;
+  if (stop.has_evaluations()) rules.push_back(Counted(stop.evaluations(), "evaluation"));
+  if (stop.has_generations()) rules.push_back(Counted(stop.generations(), "generation"));
+  if (stop.has_time()) rules.push_back(DurationText(FromProto(stop.time())));
+  if (stop.has_target()) rules.push_back("target " + FormatNumber(stop.target()));
+  if (stop.has_stagnation()) {
+    rules.push_back(Counted(stop.stagnation(), "generation") + " of stagnation");
+    if (stop.has_tolerance()) rules.back() += " within " + FormatNumber(stop.tolerance());
+  }
+  return rules.empty() ? "when stopped" : absl::StrJoin(rules, ", or ");
+}
 
 std::string DescribeState(const v1::Session& session) {
   if (session.needs_newer_server()) return "needs a newer server";

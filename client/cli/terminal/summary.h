@@ -6,10 +6,20 @@
 #include <vector>
 
 #include "absl/strings/string_view.h"
+#include "client/cli/terminal/text.h"
 #include "genepool/v1/session.pb.h"
 #include "genepool/v1/spec.pb.h"
 
 namespace genepool::cli {
+
+// Under a heading, with exact values.
+Rows VariableRows(const google::protobuf::Map<std::string, v1::Value>& params,
+                  const v1::Spec& spec);
+// "at most 200".
+std::string DescribeLimits(const v1::Constraint& limits);
+// "met", "VIOLATED by 3".
+std::string Verdict(const v1::Constraint& limits, double value);
+std::string DescribeStopRules(const v1::Stop& stop);
 
 // "running", "finished (target)".
 std::string DescribeState(const v1::Session& session);

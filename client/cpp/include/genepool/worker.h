@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
+#include <span>
 #include <stop_token>
 #include <string>
 
@@ -39,6 +41,8 @@ struct WorkerOptions {
   std::function<void(const std::string&)> advise;
   // Kept with each result, such as a host's name: up to 128 bytes of UTF-8.
   std::string name;
+  // Called on a job's thread, maybe on several at once, with results that the server now has.
+  std::function<void(std::span<const int64_t> ids)> on_told;
 };
 
 // Evaluates candidates until the session is finished or failed. However it ends, it tells the

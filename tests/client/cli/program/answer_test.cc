@@ -64,10 +64,97 @@ TEST(AnswerTest, NeverReadsAPrefix) {
               absl::StrCat("cost is \"", word, "\", which is not a number"));
   }
   EXPECT_THAT(Answer("1,5", {"a", "b"}), testing::HasSubstr("ends with \"1,5\""));
-  EXPECT_THAT(Answer("{\"cost\": 1,5}"), testing::StartsWith("no answer"));
+  EXPECT_THAT(Answer("{\"cost\": 1,5}"), testing::StartsWith("cost is \"1,5"));
   EXPECT_THAT(Answer("cost = " + std::string(3000, '0') + "1"), testing::EndsWith("not a number"));
   EXPECT_THAT(Answer("1" + std::string(AnswerReader::kLongestLine, ' ') + "2"),
               testing::StartsWith("no answer"));
+}
+
+TEST(AnswerTest, ReadsWithinLinesWhenNothingElseFits) {
+  for (const char* output :
+       {"a = 4.0   cost = 0.9  acc=0.5", "cost: 0.9, acc: 0.5", "[1] cost=0.9,acc=0.5;",
+        "{'cost': 0.9, 'acc': 0.5}",
+        R"({"cost": 0.9, "acc": 0.5, "old": {"cost": 7}})"
+        "\ndone",
+        "{\n \"cost\": 0.9,\n \"acc\": 0.5\n}",
+        "1 cost: 3\n2 cost: 0.9 val_cost: 7 val/cost: 8 d(cost)=9 (acc: 0.5)"}) {
+    EXPECT_EQ(Answer(output, {"cost", "acc"}), "0.9 0.5") << output;
+  }
+  for (const char* output :
+       {"val_cost = 1", "a cost = 1,5", "cost: 1, 2", "cost: 1'000", "a cost = 3k",
+        "1 cost = 3\n2 cost = ****", "cost = failed\nlast cost = 3"}) {
+    EXPECT_EQ(ParseNumber(Answer(output)), std::nullopt) << output;
+  }
+}
+
+TEST(AnswerTest, DoubtsWhatCanBeReadInTwoWays) {
+  const AnswerNames names({"cost"});
+  const auto doubt = [&](absl::string_view output, double expected) {
+    AnswerReader reader(names);
+    reader.Append(output);
+    EXPECT_EQ(reader.Finish().value().at(0), expected) << output;
+    return reader.doubt();
+  };
+  using testing::HasSubstr;
+  EXPECT_THAT(doubt("cost = 9\r\nstep 2 cost = 1", 9),
+              testing::AllOf(HasSubstr("1: \"cost = 9\""), HasSubstr("2: \"step 2 cost = 1\""),
+                             HasSubstr("--match")));
+  EXPECT_THAT(doubt("epoch 1 cost: 0.5\n12", 12), HasSubstr("epoch 1 cost: 0.5"));
+  EXPECT_THAT(doubt("cost = 9\n12", 9), HasSubstr("may be 12"));
+  EXPECT_THAT(doubt("train cost: 1\ntest cost: 2", 2), HasSubstr("train cost: 1"));
+  EXPECT_EQ(doubt("step 1 cost = 1\ncost = 9", 9), "");
+  EXPECT_EQ(doubt("step 1 cost = 1\nstep 2 cost = 9", 9), "");
+  EXPECT_EQ(doubt("epoch 1 cost: 0.5\n0.50001", 0.50001), "");
+}
+
+// The reading and its place, or the failure's message.
+std::string Matched(const std::string& option, absl::string_view output, size_t piece = 1 << 16) {
+  const AnswerNames names({"cost"});
+  const auto patterns = Pattern::CompileAll({option}, names);
+  if (!patterns.ok()) return std::string(patterns.status().message());
+  AnswerReader reader(names, nullptr, *patterns);
+  for (size_t i = 0; i < output.size(); i += piece) reader.Append(output.substr(i, piece));
+  if (const auto values = reader.Finish(); !values.ok())
+    return std::string(values.status().message());
+  const Reading reading = reader.readings()[0].value_or(Reading());
+  return absl::StrCat(reading.word, " at ", reading.line_number);
+}
+
+TEST(PatternTest, TakesTheLastMatch) {
+  using testing::HasSubstr;
+  EXPECT_EQ(Matched(R"(cost=(\d+))", "cost = 1\n12 345\nend"), "345 at 2");
+  EXPECT_EQ(Matched(R"(COST=^mass\n\n +(\S+)$)", "\xB0\r\nmass\r\n\r\n 1.5D0\r\nmass\r\n"),
+            "1.5D0 at 4");
+  EXPECT_THAT(Matched(R"(cost=x=(\d)?)", "x=1\nx=\n"), HasSubstr("not a number"));
+  EXPECT_THAT(Matched("cost=x(.)", "cost = 1"), HasSubstr("matches nothing"));
+  EXPECT_THAT(Matched("cots=(.)", ""), HasSubstr("did you mean cost?"));
+  EXPECT_THAT(Matched("cost=(", ""), HasSubstr("not an RE2 pattern"));
+  EXPECT_THAT(Matched("cost=(a)(b)", ""), HasSubstr("needs one group"));
+  EXPECT_THAT(Matched("cost", ""), HasSubstr("NAME=PATTERN"));
+}
+
+TEST(PatternTest, SeesAMatchWholeWhereverTheWindowEnds) {
+  const std::string line = std::string(1023, '.') + "\n";
+  std::string lines;
+  while (lines.size() < 3 * PatternSearch::kLongestMatch - line.size()) lines += line;
+  for (const size_t gap : {1005, 1017, 1021}) {
+    const std::string output =
+        absl::StrCat("mass\n7\n", lines.substr(7), std::string(gap, ' '), "mass\n123456\n", lines);
+    EXPECT_EQ(Matched(R"(cost=mass\n(\d+))", output, 4099), "123456 at 3075");
+  }
+}
+
+TEST(PatternTest, GivesAStepForEachLineThatEndsAMatch) {
+  const AnswerNames names({"cost"});
+  const auto patterns = Pattern::CompileAll({R"(cost=epoch \d+\s+loss (\S+))"}, names).value();
+  std::vector<double> steps;
+  AnswerReader reader(
+      names, [&](double value) { return steps.emplace_back(value) > 0; }, patterns);
+  reader.Append("epoch 1 loss 3\ncost = 9\nepoch 2\n loss 2\n\n");
+  reader.StartFile("log");
+  reader.Append("epoch 3 loss 1");
+  EXPECT_THAT(reader.Finish().value(), testing::ElementsAre(1));
+  EXPECT_THAT(steps, testing::ElementsAre(3, 2));
 }
 
 TEST(AnswerTest, SaysWhatIsWrong) {

@@ -74,16 +74,57 @@ TEST_F(FolderTest, RefusesFilesThatAreNotThere) {
   EXPECT_THAT(Outcome({.command = {"sh", "sim.sh"}, .isolate = true}), HasSubstr("--copy sim.sh"));
 }
 
-TEST_F(FolderTest, KeepsTheLastFewFailures) {
-  const auto program = Load({.command = Shell("echo {{x}} >log; test {{x}} = 8 && echo 1"),
-                             .isolate = true,
-                             .failures_folder = "kept"})
-                           .value();
-  for (int id = 1; id <= 9; ++id) Outcome(*program, id);
-  std::set<std::string> kept;
-  for (const auto& entry : fs::directory_iterator("kept")) kept.insert(entry.path().filename());
-  EXPECT_THAT(kept, testing::ElementsAre("4", "5", "6", "7", "9"));
-  EXPECT_EQ(ReadFile("kept/9/log"), "9\n");
+TEST_F(FolderTest, AResultFileIsNeverStale) {
+  const auto outcome = [](const std::string& script, bool persistent = false) {
+    return Outcome({.command = Shell(script),
+                    .copies = {"."},
+                    .result_files = {"out"},
+                    .persistent = persistent});
+  };
+  EXPECT_EQ(outcome("echo cost = 1; echo cost = 2 >out"), "2");
+  EXPECT_EQ(outcome("read a; echo 2 >out; echo done; read a", /*persistent=*/true), "2");
+  EXPECT_THAT(outcome("echo cost = 1"), HasSubstr("the result file out is missing"));
+  EXPECT_THAT(outcome("echo cost = 1; >out"), HasSubstr("the result file out is empty"));
+  EXPECT_THAT(outcome("mkfifo out"), HasSubstr("out is not a file"));
+  EXPECT_EQ(outcome(R"(echo '{"failure": "no mesh"}')"), "no mesh");
+  WriteFile("out", "cost = 7\n");
+  EXPECT_THAT(outcome("true"), HasSubstr("left from before the run"));
+  EXPECT_THAT(outcome("echo done >>out"), HasSubstr("no answer"));
+}
+
+TEST_F(FolderTest, AResultFileStaysWithinTheFolder) {
+  WriteFile("elsewhere/out", "cost = 7");
+  fs::create_directory("model");
+  fs::create_symlink("../elsewhere", "model/link");
+  for (const char* name : {"/tmp/out", "../out", "{{@cwd}}/out", "model/link/out"}) {
+    EXPECT_THAT(Outcome({.command = {"true"}, .copies = {"model"}, .result_files = {name}}),
+                HasSubstr("the candidate's"))
+        << name;
+  }
+  EXPECT_EQ(ReadFile("elsewhere/out"), "cost = 7");
+  EXPECT_EQ(Outcome({.command = Shell("echo 3 >run1"), .result_files = {"run{{@id}}"}}), "3");
+}
+
+TEST_F(FolderTest, ATemplateCanTakeThePlaceOfTheJson) {
+  WriteFile("commands", "load\ncost = {{x}}");
+  EXPECT_EQ(Outcome({.command = {"cat"}, .input = "commands"}), "1");
+  EXPECT_THAT(Outcome({.command = {"cat"}, .input = "none"}), HasSubstr("--stdin none: No such"));
+}
+
+TEST_F(FolderTest, TheFingerprintFollowsWhatIsRead) {
+  WriteFile("deck", "1");
+  std::set<std::string> fingerprints;
+  for (ProgramOptions options : std::vector<ProgramOptions>{{},
+                                                            {.isolate = true},
+                                                            {.input = "deck"},
+                                                            {.result_files = {"a"}},
+                                                            {.result_files = {"b"}},
+                                                            {.matches = {"cost=(1)"}},
+                                                            {.matches = {"cost=(2)"}}}) {
+    options.command = {"true"};
+    fingerprints.insert(Load(options).value()->Fingerprint());
+  }
+  EXPECT_EQ(fingerprints.size(), 6);
 }
 
 TEST_F(FolderTest, TheFingerprintFollowsTheCommandAndTheTemplates) {

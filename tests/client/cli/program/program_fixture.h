@@ -75,11 +75,11 @@ class ProgramFixture : public testing::Test {
     v1::Candidate candidate;
     candidate.set_id(id);
     (*candidate.mutable_params())["x"].set_integer(id);
-    const auto result = program.Evaluate(candidate, input.empty() ? absl::StrCat(id) : input);
-    if (!result.ok()) return result.status().ToString();
-    EXPECT_EQ(result->id(), id);
-    return result->has_failure() ? result->failure()
-                                 : FormatNumber(result->objectives().at("cost"));
+    const auto trial = program.Evaluate(candidate, input.empty() ? absl::StrCat(id) : input);
+    if (!trial.ok()) return trial.status().ToString();
+    const v1::Result& result = trial->result;
+    EXPECT_EQ(result.id(), id);
+    return result.has_failure() ? result.failure() : FormatNumber(result.objectives().at("cost"));
   }
 
   static std::string Outcome(ProgramOptions options) {

@@ -1,0 +1,80 @@
+#include "client/cli/program/mentions.h"
+
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+
+namespace genepool {
+namespace {
+
+bool IsQuote(char letter) { return letter == '"' || letter == '\''; }
+
+// So "val_cost", "val/cost" and "d(cost" hold no "cost".
+bool MayPrecedeName(absl::string_view before) {
+  if (before.empty()) return true;
+  if (absl::EndsWith(before, "(") || absl::EndsWith(before, "[")) {
+    return before.size() == 1 || absl::ascii_isblank(before[before.size() - 2]);
+  }
+  return absl::StrContains(" \t,;:|{>]\"'", before.back());
+}
+
+absl::string_view WordBefore(absl::string_view before) {
+  constexpr size_t kLongestLabel = 32;
+  before = absl::StripTrailingAsciiWhitespace(before);
+  size_t length = 0;
+  while (length < std::min(before.size(), kLongestLabel) &&
+         absl::ascii_isalpha(before[before.size() - 1 - length])) {
+    ++length;
+  }
+  return before.substr(before.size() - length);
+}
+
+// Without the punctuation that ends it. A comma before another number may be a decimal one, or
+// make a list, and so it stays.
+absl::string_view ValueWord(absl::string_view rest) {
+  rest = rest.substr(0, kLongestWord + 1);
+  if (!rest.empty() && IsQuote(rest[0])) rest.remove_prefix(1);
+  const absl::string_view word = rest.substr(0, rest.find_first_of(" \t"));
+  const size_t end = word.find_first_of(",;|)]}\"'");
+  if (end == absl::string_view::npos) return word;
+  const absl::string_view next = absl::StripLeadingAsciiWhitespace(rest.substr(end + 1));
+  const bool goes_on = !next.empty() && absl::StrContains("0123456789+-.", next[0]);
+  return goes_on && absl::StrContains(",'", word[end]) ? word : word.substr(0, end);
+}
+
+}  // namespace
+
+bool Mentions::Note(const OutputLine& line) {
+  bool any = false;
+  for (size_t i = 0; i < line.text.size(); ++i) {
+    if (line.text[i] == '=' || line.text[i] == ':') any = NoteAt(line, i) || any;
+  }
+  return any;
+}
+
+bool Mentions::NoteAt(const OutputLine& line, size_t separator) {
+  absl::string_view head = absl::StripTrailingAsciiWhitespace(line.text.substr(0, separator));
+  if (!head.empty() && IsQuote(head.back())) head.remove_suffix(1);
+  for (const size_t length : names_.lengths()) {
+    if (length > head.size()) continue;
+    const absl::string_view before = head.substr(0, head.size() - length);
+    const auto place =
+        MayPrecedeName(before) ? names_.Find(head.substr(before.size())) : std::nullopt;
+    if (!place) continue;
+    const absl::string_view rest =
+        absl::StripLeadingAsciiWhitespace(line.text.substr(separator + 1));
+    Reading reading = line.Read(ValueWord(rest), line.text.size() - rest.size());
+    OfOneName& known = by_name_[*place];
+    const absl::string_view label = WordBefore(before);
+    if (known.last && (label != known.label || reading.SharesLineWith(*known.last))) {
+      known.rival = std::move(known.last);
+    }
+    known.last = std::move(reading);
+    known.label.assign(label.data(), label.size());
+    return true;
+  }
+  return false;
+}
+
+}  // namespace genepool

@@ -1,0 +1,173 @@
+#include "client/cli/program/patterns.h"
+
+#include <re2/re2.h>
+
+#include <algorithm>
+#include <array>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "base/status_macros.h"
+#include "client/cli/program/excerpt.h"
+#include "format/suggestion.h"
+
+namespace genepool {
+namespace {
+
+absl::Status RefuseMatch(absl::string_view option, absl::string_view reason) {
+  return absl::InvalidArgumentError(PrintableText(absl::StrCat("--match ", option, ": ", reason)));
+}
+
+std::string UnknownResultReason(absl::string_view name, const AnswerNames& names) {
+  const std::optional<std::string> nearest = NearestName(name, names.all());
+  return absl::StrCat("\"", name, "\" is no objective, constraint or metric; ",
+                      nearest ? absl::StrCat("did you mean ", *nearest, "?")
+                              : absl::StrCat("the first of those is ", names.all().front()));
+}
+
+std::shared_ptr<const RE2> CompileBytes(const std::string& text) {
+  RE2::Options options(RE2::Quiet);
+  options.set_encoding(RE2::Options::EncodingLatin1);  // Output need not be UTF-8.
+  return std::make_shared<const RE2>(text, options);
+}
+
+// Just after a line end near `limit`, or else a blank, so that no number is cut in two.
+size_t BreakBefore(absl::string_view text, size_t limit) {
+  constexpr size_t kNear = size_t{64} << 10;
+  const absl::string_view near = text.substr(limit - kNear, kNear);
+  size_t found = near.rfind('\n');
+  if (found == absl::string_view::npos) found = near.find_last_of(" \t,");
+  return found == absl::string_view::npos ? limit : limit - kNear + found + 1;
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<Pattern>> Pattern::CompileAll(const std::vector<std::string>& options,
+                                                         const AnswerNames& names) {
+  std::vector<Pattern> patterns;
+  for (const std::string& option : options) {
+    ASSIGN_OR_RETURN(Pattern pattern, Compile(option, names));
+    if (std::ranges::count(patterns, pattern.place(), &Pattern::place) > 0) {
+      return RefuseMatch(option, names.all()[pattern.place()] + " has a pattern already");
+    }
+    patterns.push_back(std::move(pattern));
+  }
+  return patterns;
+}
+
+absl::StatusOr<Pattern> Pattern::Compile(absl::string_view option, const AnswerNames& names) {
+  const size_t first = option.find('=');
+  if (first == absl::string_view::npos) return RefuseMatch(option, "expected NAME=PATTERN");
+  // A name may itself hold an equals sign.
+  size_t sign = first;
+  while (sign != absl::string_view::npos && !names.Find(option.substr(0, sign))) {
+    sign = option.find('=', sign + 1);
+  }
+  if (sign == absl::string_view::npos) {
+    return RefuseMatch(option, UnknownResultReason(option.substr(0, first), names));
+  }
+  Pattern pattern;
+  pattern.place_ = names.Find(option.substr(0, sign)).value_or(0);
+  pattern.text_ = std::string(option.substr(sign + 1));
+  const auto alone = CompileBytes(pattern.text_);
+  if (!alone->ok()) return RefuseMatch(option, "not an RE2 pattern: " + alone->error());
+  if (const int groups = alone->NumberOfCapturingGroups(); groups != 1) {
+    return RefuseMatch(option,
+                       absl::StrCat("the pattern needs one group around the number, such as "
+                                    "(\\S+), but has ",
+                                    groups, groups > 1 ? "; write the others as (?:...)" : ""));
+  }
+  pattern.once_ = CompileBytes("(?m)" + pattern.text_);
+  // One pass over all matches. Searching again after each could take quadratic time.
+  pattern.repeated_ = CompileBytes(absl::StrCat("(?:(?s:.*?)((?m)", pattern.text_, "))+"));
+  if (!pattern.repeated_->ok()) return RefuseMatch(option, pattern.repeated_->error());
+  return pattern;
+}
+
+bool Pattern::OccursIn(const Stretch& stretch) const {
+  return once_->Match({stretch.text.data(), stretch.text.size()}, stretch.begin, stretch.end,
+                      RE2::UNANCHORED, nullptr, 0);
+}
+
+std::optional<Pattern::Match> Pattern::LastIn(const Stretch& stretch) const {
+  const re2::StringPiece text(stretch.text.data(), stretch.text.size());
+  std::array<re2::StringPiece, 3> parts;
+  const auto& [all, whole, group] = parts;
+  if (!once_->Match(text, stretch.begin, stretch.end, RE2::UNANCHORED, parts.data(), 1) ||
+      !repeated_->Match(text, all.data() - text.data(), stretch.end, RE2::ANCHOR_START,
+                        parts.data(), parts.size())) {
+    return std::nullopt;
+  }
+  Match match{{whole.data(), whole.size()}, {whole.end(), 0}};
+  // Otherwise it is left from an earlier match.
+  if (group.data() != nullptr && group.data() >= whole.data())
+    match.group = {group.data(), group.size()};
+  return match;
+}
+
+void PatternSearch::Append(absl::string_view bytes, absl::string_view source) {
+  constexpr size_t kOverlap = kLongestMatch;
+  constexpr size_t kWindow = 3 * kLongestMatch;
+  std::string& text = window_.text;
+  while (!patterns_.empty() && !bytes.empty()) {
+    // Windows do not depend on the pieces in which the bytes come.
+    const size_t taken = std::min(bytes.size(), kWindow + 1 - text.size());
+    text.append(bytes.data(), taken);
+    bytes.remove_prefix(taken);
+    if (text.size() <= kWindow) return;
+    const size_t end = BreakBefore(text, kWindow);
+    Examine(end, source);
+    const auto dropped = static_cast<int64_t>(BreakBefore(text, end - kOverlap) - 1);
+    window_.first_line += std::count(text.begin(), text.begin() + dropped, '\n');
+    text.erase(0, dropped);
+    window_.begin = 1;
+    slid_ = true;
+  }
+}
+
+void PatternSearch::EndSource(absl::string_view source) {
+  if (!window_.text.empty()) Examine(window_.text.size(), source);
+  window_ = {};
+}
+
+// Only the last window with a match is searched for its group, which is slow.
+void PatternSearch::Examine(size_t end, absl::string_view source) {
+  window_.end = end;
+  window_.source = std::string(source);
+  std::shared_ptr<const Window> kept;
+  for (size_t i = 0; i < patterns_.size(); ++i) {
+    if (!patterns_[i].OccursIn({window_.text, window_.begin, end})) continue;
+    if (kept == nullptr) kept = std::make_shared<const Window>(window_);
+    last_windows_[i] = kept;
+  }
+}
+
+std::optional<Reading> PatternSearch::Last(size_t index) const {
+  const Window* window = last_windows_[index].get();
+  if (window == nullptr) return std::nullopt;
+  const absl::string_view text = window->text;
+  const auto match = patterns_[index].LastIn({text, window->begin, window->end});
+  if (!match) return std::nullopt;
+  const absl::string_view word = absl::StripAsciiWhitespace(match->group);
+  const absl::string_view before = text.substr(0, word.data() - text.data());
+  const size_t start = before.rfind('\n') + 1;
+  const OutputLine line{text.substr(start, text.find('\n', before.size()) - start), window->source,
+                        window->first_line + std::ranges::count(before, '\n')};
+  return line.Read(word, before.size() - start);
+}
+
+std::optional<std::string> StepSearch::Take(absl::string_view line) {
+  if (unmatched_.size() > kReach) {
+    const size_t end = unmatched_.find('\n', unmatched_.size() - kReach - 1);
+    unmatched_.erase(0, end + 1);
+  }
+  absl::StrAppend(&unmatched_, line, "\n");
+  const auto match = pattern_.LastIn({unmatched_, 0, unmatched_.size()});
+  if (!match) return std::nullopt;
+  std::string word(absl::StripAsciiWhitespace(match->group));
+  unmatched_.clear();
+  return word;
+}
+
+}  // namespace genepool
