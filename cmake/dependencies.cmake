@@ -1,8 +1,6 @@
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(Protobuf REQUIRED)
-# If our own search for RE2 is in the cache, gRPC skips its search and then lacks re2::re2.
-unset(re2_FOUND CACHE)
 find_package(gRPC CONFIG REQUIRED)
 find_package(absl CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
