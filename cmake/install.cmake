@@ -3,6 +3,24 @@ include(CMakePackageConfigHelpers)
 
 install(TARGETS genepool genepool-server COMPONENT programs)
 
+# The command writes its own manual, from the description of its options.
+add_custom_command(
+  OUTPUT genepool.1.gz
+  COMMAND genepool __manual > genepool.1
+  COMMAND gzip -9 --no-name --force genepool.1
+  DEPENDS genepool
+  VERBATIM)
+add_custom_target(genepool_manual ALL DEPENDS genepool.1.gz)
+install(FILES ${PROJECT_BINARY_DIR}/genepool.1.gz
+  DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT programs)
+
+install(FILES client/cli/usage/genepool.bash RENAME genepool
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions COMPONENT programs)
+install(FILES client/cli/usage/genepool.zsh RENAME _genepool
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/vendor-completions COMPONENT programs)
+install(FILES client/cli/usage/genepool.fish
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/fish/vendor_completions.d COMPONENT programs)
+
 foreach(name IN ITEMS client format grpc proto)
   set_target_properties(genepool_${name} PROPERTIES EXPORT_NAME ${name})
   install(TARGETS genepool_${name} EXPORT genepool

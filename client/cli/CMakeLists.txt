@@ -6,12 +6,13 @@ add_subdirectory(terminal)
 add_subdirectory(session)
 add_subdirectory(commands)
 add_subdirectory(compare)
+add_subdirectory(usage)
 
 genepool_library(genepool_cli
-  SOURCES command_line.cc cores.cc
-  PUBLIC genepool_cli_session
+  SOURCES command_line.cc cores.cc parser_usage.cc session_names.cc
+  PUBLIC genepool_cli_session genepool_usage
   PRIVATE genepool_commands genepool_compare CLI11::CLI11)
 # Optimizing the parser would treble its compile time and save nothing.
-set_source_files_properties(command_line.cc PROPERTIES COMPILE_OPTIONS -O0)
+target_compile_options(genepool_cli PRIVATE -O0)
 
 genepool_program(genepool SOURCES main.cc LIBRARIES genepool_cli absl::synchronization gRPC::gpr)

@@ -121,7 +121,7 @@ class Parser {
     AddTextCommand(kSchemaHelp, SpecSchema);
     const auto script = [this] { return std::string(CompletionScript(topic_).value_or("")); };
     AddValue(AddTextCommand(kCompletionHelp, script), "SHELL", "bash|zsh|fish",
-             "The shell to serve", "bash, zsh or fish",
+             "The shell that will load it", "bash, zsh or fish",
              [this](const std::string& text) {
                topic_ = text;
                return CompletionScript(text).has_value();

@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -11,8 +12,11 @@
 #include "absl/synchronization/mutex.h"
 #include "base/status_macros.h"
 #include "client/cli/command_line.h"
+#include "client/cli/session_names.h"
 #include "client/cli/terminal/console.h"
 #include "client/cli/terminal/signals.h"
+#include "client/cli/usage/completion.h"
+#include "client/cli/usage/manual.h"
 #include "grpc/support/log.h"
 
 namespace genepool::cli {
@@ -27,6 +31,11 @@ void ReserveStandardDescriptors() {
 }
 
 absl::Status Execute(std::vector<std::string> words) {
+  // The shells' scripts and the build make these two calls, which the help leaves out.
+  if (!words.empty() && words[0] == "__complete") {
+    return Print(Complete(DescribeCommandLine(), std::span(words).subspan(1), SessionNamesOrExit));
+  }
+  if (!words.empty() && words[0] == "__manual") return Print(ManualPage(DescribeCommandLine()));
   ASSIGN_OR_RETURN(const auto parsed, ParseCommandLine(std::move(words)));
   if (const auto* arguments = std::get_if<Arguments>(&parsed)) {
     return arguments->command(*arguments);

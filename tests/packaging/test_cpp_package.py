@@ -66,6 +66,14 @@ def test_the_debian_packages_hold_their_files_and_name_what_those_need(tmp_path)
     for name in ("genepool", "genepool-server"):
         version = run(tmp_path / "root/usr/bin" / name, "--version")
         assert version == run(BIN_DIR / name, "--version")
+    share = tmp_path / "root/usr/share"
+    assert "--result-file FILE" in run("man", "--manpath", share / "man", "genepool")
+    for shell, file in {
+        "bash": "bash-completion/completions/genepool",
+        "zsh": "zsh/vendor-completions/_genepool",
+        "fish": "fish/vendor_completions.d/genepool.fish",
+    }.items():
+        assert (share / file).read_text() == run(BIN_DIR / "genepool", "completion", shell)
     needs = run("dpkg-deb", "--field", programs, "Depends")
     for name in ("libabsl", "libgrpc++", "libprotobuf", "libsqlite3"):
         assert name in needs

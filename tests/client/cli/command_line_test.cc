@@ -72,7 +72,12 @@ TEST(CommandLine, NamesWhatIsWrong) {
            {"list --frob", "unknown option --frob"},
            {"run s", "after --"},
            {"run s sim", "after --"},
-           {"list -- sim", "only run, work and compare"},
+           {"list -- sim", "only try, run, work and compare"},
+           {"schema -- sim", "only try, run, work and compare"},
+           {"schema x", "unexpected argument \"x\""},
+           {"help frob", "COMMAND is \"frob\""},
+           {"completion", "SHELL"},
+           {"completion csh", "bash, zsh or fish"},
            {"run s --jobs 0 -- sim", "--jobs is \"0\""},
            {"run s --jobs nan -- sim", "--jobs is \"nan\""},
            {"run s --timeout soon -- sim", "--timeout"},
@@ -98,6 +103,14 @@ TEST(CommandLine, NamesWhatIsWrong) {
 TEST(CommandLine, HelpHasExamples) {
   EXPECT_THAT(std::get<Help>(*ParseLine("--help")).text, HasSubstr("Examples:"));
   EXPECT_THAT(std::get<Help>(*ParseLine("run --help")).text, HasSubstr("ngspice"));
+}
+
+TEST(CommandLine, TheHelpCommandSaysWhatTheFlagDoes) {
+  EXPECT_EQ(std::get<Help>(*ParseLine("help")).text, std::get<Help>(*ParseLine("--help")).text);
+  for (const char* command : {"run", "status", "help"}) {
+    EXPECT_EQ(std::get<Help>(*ParseCommandLine({"help", command})).text,
+              std::get<Help>(*ParseCommandLine({command, "--help"})).text);
+  }
 }
 
 }  // namespace
