@@ -40,6 +40,7 @@ def ray_cluster():
     with tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as folder:
         ray.init(
             num_cpus=2,
+            num_gpus=1,  # Ray only counts them.
             include_dashboard=False,
             object_store_memory=100_000_000,
             _node_ip_address="127.0.0.1",
@@ -65,6 +66,11 @@ def main():
         stepped = client.create(training_spec())
         stepped.optimize(train, named=True, executor=executor)
         assert stepped.evaluations() == training_history(client)
+
+        if isinstance(executor, genepool.RayExecutor):
+            on_gpu = client.create(sphere_spec(2), name="gpu")
+            on_gpu.optimize(lambda x: os.getpid(), executor=genepool.RayExecutor(num_gpus=1))
+            assert on_gpu.history()["objective"].is_unique, "only an exit frees GPU memory"
     print("same history")
 
 

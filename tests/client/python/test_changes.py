@@ -61,7 +61,7 @@ def test_add_takes_dicts_in_parts_or_flat(client):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda s: s.add([POINT, {"Cost": 1}]), r"points\[1\]: 'Cost' is no variable"),
+        (lambda s: s.add([POINT, {"cots": 1}]), r"points\[1\]: 'cots' is no variable"),
         (lambda s: s.add([{"x[1]": 1}]), r"x\[0\] is missing"),
         (lambda s: s.add([{"x": 1}]), "x must be a list of 2"),
         (lambda s: s.add([{"ribs": [1]}]), "must be a number"),

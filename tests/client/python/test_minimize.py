@@ -90,6 +90,42 @@ def test_the_forms_of_differential_evolution_work():
     assert spent == [0.5, 0.75, 1]
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    ("fun", "args"),
+    [
+        (lambda x: 5, None),
+        (lambda x, nothing: nothing or 5, None),
+        (lambda x, a, b: a + b, np.array([2, 3])),
+        (lambda x, data: data.sum(), np.array([2, 3])),
+        (lambda x, a: a, 5),
+    ],
+)
+def test_args_may_be_none_or_an_array(fun, args):
+    assert genepool.minimize(fun, BOX, args, evaluations=1).fun == 5
+
+
+def test_an_array_that_the_function_takes_both_ways_stays_whole():
+    with pytest.warns(RuntimeWarning, match=r"tuple\(args\)"):
+        assert genepool.minimize(lambda x, *a: len(a), BOX, np.ones(2), evaluations=1).fun == 1
+
+
+def test_metrics_and_remeasure_reach_the_spec(tmp_path):
+    result = genepool.minimize(
+        lambda x: {"objective": sphere(x), "minutes": 3},
+        BOX,
+        metrics=["minutes"],
+        noisy=True,
+        remeasure=0.5,
+        evaluations=4,
+        data=tmp_path,
+        name="s",
+    )
+    assert result.best.metrics == {"minutes": 3}
+    with genepool.local(tmp_path) as client:
+        assert client.open("s").spec.remeasure.share == 0.5
+
+
 def test_a_broken_function_raises_with_its_cause():
     with pytest.raises(genepool.SessionFailedError, match="ZeroDivisionError") as caught:
         genepool.minimize(lambda x: 1 // 0, BOX)
@@ -141,7 +177,11 @@ def test_the_bar_shows_the_count_and_the_best(capsys):
     ("options", "message"),
     [
         ({"bounds": [(1, 0)]}, r"^variables\[0\].real.max is 0, but must be at least min"),
-        ({"bounds": [(0, np.inf)]}, "max is inf"),
+        ({"bounds": [(0, np.inf)]}, "needs finite bounds.*max is inf"),
+        ({"bounds": [(0, 1), (0, None)]}, r"needs finite bounds.*x\[1\] the max is missing"),
+        ({"bounds": Bounds(ub=[1, 1])}, "needs finite bounds.*min is -inf"),
+        ({"bounds": None}, "needs finite bounds"),
+        ({"remeasure": 0.3}, "remeasure"),
         ({"bounds": [0, 1]}, "pair for each variable"),
         ({"x0": [9, 0, 0]}, r"start\[0\].params.x\[0\] is 9"),
         ({"x0": [0]}, "x0 has 1 values for 3"),

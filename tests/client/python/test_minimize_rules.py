@@ -71,10 +71,14 @@ def test_an_infeasible_x0_only_warns():
 def test_refused_rules_are_only_measured(constraint, tmp_path):
     options = {"constraints": constraint, "require": "x[0] < 0.9", "data": tmp_path, "name": "s"}
     with pytest.warns(RuntimeWarning, match="only measured.*require"):
-        _, x = search(x0=[0.5] * 3, evaluations=10, **options)
-    assert x[0].tolist() == [0.5] * 3
+        _, called = search(x0=[0.1] * 3, evaluations=10, **options)
+    search(x0=[0.1] * 3, evaluations=15, **options)
+    with genepool.local(tmp_path) as client:
+        rows = client.open("s").evaluations()
+    x = np.array([row.params["x"] for row in rows])
+    assert (len(x), x[0].tolist()) == (15, [0.1] * 3)
     assert x[:, 0].max() < 0.9
-    assert len(search(x0=[0.5] * 3, evaluations=15, **options)[1]) == 5
+    assert called.tolist() == [row.params["x"] for row in rows[:10] if row.feasible]
 
 
 @pytest.mark.parametrize(
@@ -86,7 +90,6 @@ def test_refused_rules_are_only_measured(constraint, tmp_path):
         ({"require": ["x[0] < 0.1"], "x0": [0.5, 0.5, 0]}, r"start\[0\]"),
         ({"x0": [9, 0, 0]}, r"start\[0\].params.x\[0\] is 9"),
         ({"constraints": LinearConstraint([1, 1, 1], 4, 5, keep_feasible=True)}, "require"),
-        ({"constraints": NonlinearConstraint(sum, 0, 1, keep_feasible=True)}, "keep_feasible"),
     ],
 )
 def test_mistakes_are_still_errors(options, message):

@@ -5,7 +5,7 @@ import pickle
 import pytest
 from harness import DEADLINE, ROOT
 from objectives import sphere
-from scipy.optimize import LinearConstraint
+from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import genepool
 
@@ -19,6 +19,7 @@ SPEC = {
     "algorithm": "random",
 }
 LINEAR = {"bounds": [(0, 1)] * 2, "x0": [1, 1], "algorithm": "de", "name": "linear"}
+CURVED = LINEAR | {"name": "curved", "seed": 1}
 
 OLD_PROGRAM = f"""
 import pickle, sys, types
@@ -28,6 +29,8 @@ assert genepool.__file__.startswith(sys.argv[1])
 
 constraint = types.SimpleNamespace(A=[1, 1], lb=1, ub=1)
 result = genepool.minimize(sum, constraints=constraint, evaluations=10, data="data", **{LINEAR})
+curved = types.SimpleNamespace(fun=sum, lb=0, ub=1)
+genepool.minimize(sum, constraints=curved, evaluations=10, data="data", **{CURVED})
 with genepool.local("data") as client, open("kept.pickle", "wb") as file:
     pickle.dump((result, client.create({SPEC}).ask(1)), file)
 """
@@ -55,3 +58,11 @@ def test_its_pickles_load_and_its_sessions_resume_in_their_form(python, tmp_path
         )
         session = client.open("linear")
         assert (resumed.nfev, session.uid, list(session.spec.require)) == (15, uid, [])
+
+    sums, curved = [], NonlinearConstraint(sum, 0, 1)
+    resumed = genepool.minimize(
+        lambda x: sums.append(sum(x)) or 1, constraints=curved, evaluations=30, data=data, **CURVED
+    )
+    assert (resumed.nfev, resumed.status.failed) == (30, 0)
+    assert len(sums) < 20
+    assert max(sums) <= 1

@@ -7,6 +7,8 @@ offer ask and tell. `genepool.aio` has the same for asyncio.
 # Users' pickles name the modules `_batch`, `_errors`, `_layout`, `_overview` and `_records`, so
 # their classes must stay importable from there.
 
+from importlib import metadata as _metadata
+
 from genepool._batch import Batch, Told
 from genepool._client import Client, Session, connect, local
 from genepool._errors import (
@@ -24,6 +26,12 @@ from genepool._evaluation.executors import RayExecutor
 from genepool._overview import Overview, Points
 from genepool._records import Amendment, Estimate, Evaluation, Fleet, Generation, Result, Status
 from genepool._scipy.minimize import minimize
+
+try:
+    # The build takes it from the project's CMakeLists.txt.
+    __version__ = _metadata.version("genepool")
+except _metadata.PackageNotFoundError:  # The sources were put on the path, and not installed.
+    __version__ = "0+unknown"
 
 __all__ = [
     "AlreadyExistsError",

@@ -59,6 +59,21 @@ class Batch:
         """With `early_stopping`, a dict for each: by step, the objective to match or beat."""
         return self._layout.unpack_cutoffs(self._packed_cutoffs) or [{} for _ in self.ids]
 
+    def _edited_ids(self) -> set[int]:
+        """Of the candidates whose row of `x`, or a real in whose `params`, has been changed."""
+        edited: set[int] = set()
+        is_comparable = isinstance(self.x, np.ndarray) and self.x.shape == self._values.shape
+        if is_comparable and (changed := self.x != self._values).any():
+            edited.update(self.ids[np.any(changed, axis=1)].tolist())
+        if params := vars(self).get("params"):
+            for real in (v for v in self._layout.variables if v.type is float and v.size is None):
+                asked = self._values[:, real.first].tolist()
+                for row, (given, value) in enumerate(zip(params, asked, strict=False)):
+                    now = given.get(real.name)
+                    if isinstance(now, float | int) and now != value:
+                        edited.add(int(self.ids[row]))
+        return edited
+
     def __len__(self) -> int:
         return len(self.ids)
 

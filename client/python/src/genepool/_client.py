@@ -14,7 +14,7 @@ from genepool._batch import Batch, Told
 from genepool._calls.advice import Adviser, warn_of_conflicts
 from genepool._calls.connection import DEFAULT_PATIENCE, Connection, SessionBase
 from genepool._calls.leases import DEFAULT_LEASE
-from genepool._calls.specs import SpecLike
+from genepool._calls.specs import Creation, SpecLike
 from genepool._calls.steps import (
     Candidates,
     create_session,
@@ -121,9 +121,8 @@ class Client:
             AlreadyExistsError: The session's spec differs in more than `stop`, `workers` and
                 `parallelism`.
         """
-        steps = create_session(
-            spec, name, seed, fresh, parallelism, start_from, self._connection.own_layouts
-        )
+        creation = Creation(name, seed, fresh, parallelism, start_from)
+        steps = create_session(spec, creation, self._connection.own_layouts)
         return Session(self._run(steps), self._connection)
 
     def open(self, name: str) -> Session:
@@ -226,10 +225,10 @@ class Session(SessionBase):
 
         Args:
             candidates: A batch, or ids in any order and grouping.
-            objectives: An array with a row or a number for each candidate, a dict of columns by
-                name, or a list of dicts. Without `constraints` it has their values as well. A
-                dict's other keys are metrics or metadata. With `curves` it may be left out, or be
-                a list with None for each candidate that was stopped.
+            objectives: An array with a row or a number for each candidate, a frame or a dict of
+                columns by name, or a list of dicts. Without `constraints` it has their values as
+                well. Other columns and keys are metrics or metadata. With `curves` it may be left
+                out, or be a list with None for each candidate that was stopped.
             constraints: The measured values of the constraints, in the same forms.
             failures: By id, why a candidate failed.
             metadata: Values by name to keep with the results: one dict for all, a dict of dicts by
@@ -297,6 +296,7 @@ class Session(SessionBase):
 
         Raises:
             SessionFailedError: Evaluations kept failing. After `resume`, they are tried again.
+            KeyboardInterrupt: At Ctrl-C. Its attribute `result` is the answer so far.
         """
         objective = Objective(fun, self._steps.layout, named=named, vectorized=vectorized)
         return optimize(

@@ -15,7 +15,7 @@ from genepool._calls.advice import Adviser, warn_of_conflicts
 from genepool._calls.connection import DEFAULT_PATIENCE, Connection, SessionBase
 from genepool._calls.leases import DEFAULT_LEASE
 from genepool._calls.nonblocking import NonBlockingConnection
-from genepool._calls.specs import SpecLike
+from genepool._calls.specs import Creation, SpecLike
 from genepool._calls.steps import (
     Candidates,
     create_session,
@@ -24,12 +24,14 @@ from genepool._calls.steps import (
     open_session,
 )
 from genepool._calls.tell_arguments import Failures, Notes, check_worker
-from genepool._errors import InvalidArgumentError
+from genepool._errors import Error, InvalidArgumentError
+from genepool._evaluation.interruption import LAST_CALL_SECONDS, asyncio_got_ctrl_c, hand_over
 from genepool._evaluation.objective import Objective
 from genepool._evaluation.optimize import raise_or_warn
 from genepool._overview import Overview
 from genepool._records import Amendment, Evaluation, Generation, Result, Status, read_generation
 from genepool._transport.addresses import Addresses
+from genepool._transport.caller import within
 from genepool._transport.embedded import EmbeddedServer
 from genepool._transport.nonblocking import NonBlockingTransport
 from genepool._transport.security import Security, SecurityOptions
@@ -85,9 +87,8 @@ class Client:
         start_from: str | None = None,
     ) -> Session:
         """Makes a session, or returns the one that has this name and spec."""
-        steps = create_session(
-            spec, name, seed, fresh, parallelism, start_from, self._connection.own_layouts
-        )
+        creation = Creation(name, seed, fresh, parallelism, start_from)
+        steps = create_session(spec, creation, self._connection.own_layouts)
         return Session(await self._transport.run(steps), self._connection, self._transport)
 
     async def open(self, name: str) -> Session:
@@ -204,7 +205,8 @@ class Session(SessionBase):
     ) -> Result:
         """Awaits `fun` on candidates, `jobs` at a time, until the session ends.
 
-        `fun` takes, and returns or yields, what it does in `genepool.Session.optimize`.
+        `fun` takes, and returns or yields, what it does in `genepool.Session.optimize`. At
+        Ctrl-C in `asyncio.run`, the `CancelledError` has the answer so far as `result`.
         """
         if jobs < 1:
             raise InvalidArgumentError(f"jobs is {jobs}, but must be at least 1")
@@ -218,6 +220,13 @@ class Session(SessionBase):
         ]
         try:
             await asyncio.gather(*tasks)
+        except asyncio.CancelledError as cancellation:
+            if asyncio_got_ctrl_c():
+                result = None
+                with contextlib.suppress(Error):
+                    result = await self._run(within(LAST_CALL_SECONDS, self._steps.result()))
+                hand_over(result, cancellation)
+            raise
         finally:
             for task in tasks:
                 task.cancel()

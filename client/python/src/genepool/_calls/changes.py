@@ -28,7 +28,7 @@ class ChangeSteps:
 
     def add(self, points: Any) -> Steps[list[int]]:
         reply = yield from self._change(
-            lambda request: PointWriter(self._session.layout).write_points(points, request.add)
+            lambda request: self._writer().write_points(points, request.add)
         )
         return list(reply.ids)
 
@@ -42,10 +42,12 @@ class ChangeSteps:
                 "amend needs objectives, constraints, params, metrics or a failure"
             )
         correction = pb.Correction(id=int(candidate))
-        PointWriter(self._session.layout).write_parts(parts, correction)
+        self._writer().write_parts(parts, correction)
         if failure is not None:
             correction.failure = failure_text(failure)
         reply = yield from self._change(lambda request: request.amend.append(correction))
+        if correction.params:
+            self._session.mistakes.ids_with_amended_params.add(correction.id)
         return bool(reply.ids or reply.told)
 
     def withdraw(self, candidates: Candidates) -> Steps[list[int]]:
@@ -69,6 +71,9 @@ class ChangeSteps:
             read_amendment(one, self._session.layout) for page in pages for one in page.amendments
         ]
         return amendments
+
+    def _writer(self) -> PointWriter:
+        return PointWriter(self._session.layout, self._session.key[1])
 
     def _change(
         self, fill: Callable[[pb.ChangeHistoryRequest], None]

@@ -2,12 +2,21 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from genepool._calls.arrays import as_floats, as_matrix, as_row, in_order
+from genepool._calls.arrays import (
+    as_floats,
+    as_matrix,
+    as_row,
+    boolean_flags,
+    in_order,
+    with_labels_as_dicts,
+)
+from genepool._calls.labels import by_label
 from genepool._calls.results import Results
 from genepool._errors import InvalidArgumentError
 from genepool._layout import Floats, Layout
@@ -17,6 +26,7 @@ def read_one(layout: Layout, value: Any, results: Results, row: int) -> None:
     """Fills a row with what a function gave for one candidate."""
     if value is None:
         raise InvalidArgumentError("the function returned None")
+    value = by_label(value, layout.measures)
     if isinstance(value, Mapping):
         keep_other_keys(layout, value, layout.measures, results, row)
         value = in_order(value, layout.measures)
@@ -29,11 +39,14 @@ def read_one(layout: Layout, value: Any, results: Results, row: int) -> None:
             f"{len(layout.objectives)} objectives and {len(layout.constraints)} constraints"
         )
     results.values[row] = numbers[:width]
+    if layout.constraints and not {0, 1}.isdisjoint(numbers.tolist()):
+        note_booleans(value, layout.measures, results)
 
 
 def read_many(layout: Layout, count: int, values: Any, constraints: Any = None) -> Results:
     """Without `constraints`, `values` has them as well, and may go on with all the metrics."""
-    if type(values) is np.ndarray and constraints is None and not layout.metrics:
+    is_plain = type(values) is np.ndarray and values.dtype.kind == "f"
+    if is_plain and constraints is None and not layout.metrics:
         return Results(as_matrix(values, count, layout.measures), None)
     results = Results.unfilled(layout, count)
     if constraints is None:
@@ -46,7 +59,8 @@ def read_many(layout: Layout, count: int, values: Any, constraints: Any = None) 
 
 
 def by_name(value: Any, names: Sequence[str]) -> Mapping[str, Any]:
-    """A dict as it is, or numbers under the first of `names`."""
+    """A dict as it is, or numbers under their labels or the first of `names`."""
+    value = by_label(value, names)
     if isinstance(value, Mapping):
         return value
     if value is None:
@@ -59,6 +73,11 @@ def by_name(value: Any, names: Sequence[str]) -> Mapping[str, Any]:
     return dict(zip(names, numbers, strict=False))
 
 
+def note_booleans(row: Any, names: Sequence[str], results: Results) -> None:
+    """`row` has one candidate's values as they were given, in the order of `names`."""
+    results.booleans |= frozenset(itertools.compress(names, boolean_flags(row)))
+
+
 def keep_other_keys(
     layout: Layout, named: Mapping[str, Any], taken: Sequence[str], results: Results, row: int
 ) -> None:
@@ -69,13 +88,38 @@ def keep_other_keys(
             if name in others and (number := _as_number(others[name])) is not None:
                 results.metrics[row, column] = number
                 del others[name]
-    if others:
+    if others := _with_metadata_merged(others):
         metadata = results.note(row).metadata
         metadata.update(others)
         metadata.trim()
 
 
+def _with_metadata_merged(others: dict[str, Any]) -> dict[str, Any]:
+    """As in a program's JSON, the key "metadata" may hold them."""
+    if not isinstance(nested := others.get("metadata"), Mapping):
+        return others
+    return {**{key: value for key, value in others.items() if key != "metadata"}, **nested}
+
+
 def _read_columns(layout: Layout, values: Any, names: Sequence[str], results: Results) -> Floats:
+    values = with_labels_as_dicts(values, names)
+    matrix = _read_unlabelled(layout, values, names, results)
+    if layout.constraints and len(results):
+        note_booleans(_first_row(values, names, len(results)), names, results)
+    return matrix
+
+
+def _first_row(values: Any, names: Sequence[str], count: int) -> Any:
+    if isinstance(values, Mapping):
+        return [_first_row(values[name], [name], count) for name in names]
+    is_rows = isinstance(values, Sequence) and values and (count > 1 or len(values) == 1)
+    first = values[0] if is_rows else values
+    if isinstance(first, Mapping):
+        return in_order(first, names)
+    return np.asarray(first).ravel()[: len(names)] if hasattr(first, "shape") else first
+
+
+def _read_unlabelled(layout: Layout, values: Any, names: Sequence[str], results: Results) -> Floats:
     count = len(results)
     if isinstance(values, Mapping):
         matrix = as_matrix(values, count, names)
@@ -103,7 +147,8 @@ def _without_metrics(
 
 
 def _as_rows(columns: Mapping[str, Any], taken: Sequence[str], count: int) -> list[Any]:
-    others = {key: _cells(column, count) for key, column in columns.items() if key not in taken}
+    given = {key: column for key, column in columns.items() if key not in taken}
+    others = {key: _cells(column, count) for key, column in _with_metadata_merged(given).items()}
     return [dict(zip(others, row, strict=True)) for row in zip(*others.values(), strict=True)]
 
 

@@ -8,9 +8,13 @@ import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from genepool._calls.arrays import as_floats, as_row, quote_names
 from genepool._calls.choices import JsonEncoding
+from genepool._calls.headings import Headings, folded
 from genepool._calls.json_values import is_array, valid_text
+from genepool._calls.labels import by_label
 from genepool._errors import InvalidArgumentError
 from genepool._layout import Layout, Variable
 from genepool.v1 import optimizer_pb2 as pb
@@ -26,7 +30,8 @@ _RESERVED = ("id", "session", "generation", "feasible", "failure")
 class PointWriter:
     """Checks forms only. Whether a value is allowed is for the server to say."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, uid: str) -> None:
+        self._uid = uid
         self._variables = {one.name: one for one in layout.variables}
         self._encodings = {
             one.name: JsonEncoding(one.own_choices, is_vector=False)
@@ -47,14 +52,19 @@ class PointWriter:
 
     def write_points(self, points: Any, messages: Any) -> None:
         """Adds to `messages` a start point for each row that neither failed nor was stopped."""
+        elements = [key for keys in self._elements.values() for key in keys]
+        headings = Headings([*self._variables, *elements, *self._part_of], _RESERVED)
         for i, row in enumerate(_as_rows(points)):
             try:
                 if not isinstance(row, Mapping):
                     raise InvalidArgumentError(f"it is {row!r}, but must be a dict")
                 if self._has_parts(row):
                     self.write_parts(row, messages.add())
-                elif not _failed_or_stopped(row):
-                    self._write_flat(dict(row), messages.add())
+                    continue
+                flat = dict(zip(headings.names_of(tuple(row)), row.values(), strict=True))
+                self._refuse_own(flat)
+                if not _failed_or_stopped(flat):
+                    self._write_flat(flat, messages.add())
             except InvalidArgumentError as error:
                 raise InvalidArgumentError(f"points[{i}]: {error}") from None
 
@@ -75,6 +85,15 @@ class PointWriter:
         if "params" in self._variables:
             return isinstance(row.get("params"), Mapping) and "params" in row["params"]
         return "params" in row
+
+    def _refuse_own(self, row: Mapping[Any, Any]) -> None:
+        candidate = row.get("id")
+        has_id = not _is_missing(candidate) and str(candidate).strip()
+        if has_id and folded(str(row.get("session"))) == folded(self._uid):
+            raise InvalidArgumentError(
+                f"id is {candidate}, so the row is this session's own; give its result to tell or "
+                "amend, or clear the id to add it as a further experiment"
+            )
 
     def _write_flat(self, row: dict[Any, Any], point: Point) -> None:
         for name, keys in self._elements.items():
@@ -110,6 +129,7 @@ class PointWriter:
         return not _is_missing(value)
 
     def _write_params(self, params: Any, point: Point) -> None:
+        params = dict(params) if hasattr(params, "iloc") else params
         if not isinstance(params, Mapping):
             raise InvalidArgumentError(f"params is {params!r}, but must be a dict by variable")
         for name, value in params.items():
@@ -148,6 +168,7 @@ class PointWriter:
 
     def _write_numbers(self, part: str, given: Any, point: Point) -> None:
         """As in a tell, the objectives may have the other values with them."""
+        given = by_label(given, list(self._part_of) if part == "objectives" else self._names[part])
         if not isinstance(given, Mapping):
             row, names = as_row(given).tolist(), self._names[part]
             if part == "objectives" and len(row) == len(names) + len(self._names["constraints"]):
@@ -183,7 +204,8 @@ def _failed_or_stopped(row: Mapping[Any, Any]) -> bool:
 def _is_missing(value: Any) -> bool:
     if isinstance(value, numbers.Real):
         return value != value
-    return value is None or type(value).__name__ == "NAType"  # pandas may not be installed.
+    # pandas may not be installed.
+    return value is None or value is np.ma.masked or type(value).__name__ == "NAType"
 
 
 def _as_number(name: Any, value: Any) -> float:

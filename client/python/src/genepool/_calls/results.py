@@ -14,6 +14,8 @@ from genepool._layout import Floats, Ids, Layout
 from genepool.v1 import optimizer_pb2 as pb
 
 _FAILURE_CHARACTERS = 4096
+# Well within the server's limit, and the memory that it takes to read a request.
+_LARGEST_TELL_BYTES = 16 << 20
 
 
 def failure_text(failure: str | BaseException) -> str:
@@ -30,6 +32,7 @@ class Note:
     metadata: Metadata = field(default_factory=Metadata)
     curve: list[float] = field(default_factory=list)
     stopped: bool = False
+    without_objectives: bool = False  # As one that breaks a constraint may be.
 
 
 @dataclass(slots=True)
@@ -40,6 +43,7 @@ class Results:
     metrics: Floats | None  # NaN for one that is left out; None if the spec has none.
     seconds: Floats | None = None  # NaN or None where they are not known.
     notes: dict[int, Note] = field(default_factory=dict)  # By row.
+    booleans: frozenset[str] = frozenset()  # The names whose values came as True or False.
 
     @classmethod
     def of(cls, layout: Layout, values: Floats) -> Results:
@@ -66,8 +70,20 @@ class Results:
                 seconds[first : first + len(part)] = part.seconds
                 joined.seconds = seconds
             joined.notes |= {first + row: note for row, note in part.notes.items()}
+            joined.booleans |= part.booleans
             first += len(part)
         return joined
+
+    def placed_at(self, rows: Ids) -> Results:
+        """With each row moved to the place that `rows` has for it."""
+        order = np.argsort(rows)
+        return Results(
+            self.values[order],
+            None if self.metrics is None else self.metrics[order],
+            None if self.seconds is None else self.seconds[order],
+            {int(rows[row]): note for row, note in self.notes.items()},
+            self.booleans,
+        )
 
     def __len__(self) -> int:
         return len(self.values)
@@ -83,6 +99,7 @@ class Results:
     def truncate(self, count: int) -> None:
         """Drops the rows that have not been filled."""
         self.values = self.values[:count]
+        self.notes = {row: note for row, note in self.notes.items() if row < count}
         if self.metrics is not None:
             self.metrics = self.metrics[:count]
 
@@ -112,10 +129,29 @@ class Results:
                 result.failure = note.failure
             else:
                 result.curve.extend(note.curve)
-                if not note.stopped:
+                if not (note.stopped or note.without_objectives):
                     result.objectives.update(zip(layout.objectives, values[:split], strict=True))
+                if not note.stopped:
                     result.constraints.update(zip(layout.constraints, values[split:], strict=True))
             if self.metrics is not None:
                 result.metrics.update(zip(layout.metrics, self.metrics[row].tolist(), strict=True))
             if self.seconds is not None and not math.isnan(self.seconds[row]):
                 result.duration.FromNanoseconds(int(self.seconds[row] * 1e9))
+
+
+def split_tell(request: pb.TellRequest) -> list[pb.TellRequest]:
+    """Into requests that the server takes, however much metadata the results have."""
+    if not request.results or request.ByteSize() <= _LARGEST_TELL_BYTES:
+        return [request]
+    parts: list[pb.TellRequest] = []
+    room = 0
+    for result in request.results:
+        size = result.ByteSize()
+        if size > room:
+            parts.append(
+                pb.TellRequest(session=request.session, uid=request.uid, worker=request.worker)
+            )
+            room = _LARGEST_TELL_BYTES
+        parts[-1].results.append(result)
+        room -= size
+    return parts

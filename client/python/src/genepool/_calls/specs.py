@@ -9,6 +9,7 @@ import numbers
 import os
 import uuid
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -22,29 +23,39 @@ SpecLike = Mapping[str, Any] | str | os.PathLike[str] | spec_pb2.Spec
 _LARGEST_BATCH = 100_000
 
 
-def creation_request(
-    spec: SpecLike,
-    name: str | None,
-    seed: int | None,
-    fresh: bool,
-    parallelism: int | None,
-    start_from: str | None,
-) -> pb.CreateSessionRequest:
-    request = pb.CreateSessionRequest(name=name, fresh=fresh, request_id=uuid.uuid4().hex)
-    if seed is not None:
-        try:
-            request.seed = seed
-        except (TypeError, ValueError):
-            message = f"seed is {seed!r}, but must be a whole number from 0 to 2**64 - 1"
-            raise InvalidArgumentError(message) from None
-    if parallelism is not None:
-        request.parallelism = batch_size("parallelism", parallelism)
-    if start_from is not None:
-        if not (isinstance(start_from, str) and start_from):
-            raise InvalidArgumentError(
-                f"start_from is {start_from!r}, but must be a session's name"
-            )
-        request.start_from = valid_text(start_from)
+@dataclass(frozen=True)
+class Creation:
+    """The options of `create`."""
+
+    name: str | None
+    seed: int | None
+    fresh: bool
+    parallelism: int | None
+    start_from: str | None
+
+    def request(self, spec: SpecLike) -> pb.CreateSessionRequest:
+        request = pb.CreateSessionRequest(
+            name=self.name, fresh=self.fresh, request_id=uuid.uuid4().hex
+        )
+        if self.seed is not None:
+            try:
+                request.seed = self.seed
+            except (TypeError, ValueError):
+                message = f"seed is {self.seed!r}, but must be a whole number from 0 to 2**64 - 1"
+                raise InvalidArgumentError(message) from None
+        if self.parallelism is not None:
+            request.parallelism = batch_size("parallelism", self.parallelism)
+        if self.start_from is not None:
+            if not (isinstance(self.start_from, str) and self.start_from):
+                raise InvalidArgumentError(
+                    f"start_from is {self.start_from!r}, but must be a session's name"
+                )
+            request.start_from = valid_text(self.start_from)
+        _write_spec(spec, request)
+        return request
+
+
+def _write_spec(spec: SpecLike, request: pb.CreateSessionRequest) -> None:
     if isinstance(spec, spec_pb2.Spec):
         request.spec.CopyFrom(spec)
     elif isinstance(spec, Mapping):
@@ -55,7 +66,6 @@ def creation_request(
         except OSError as error:
             raise InvalidArgumentError(f"cannot read the spec {spec}: {error.strerror}") from error
         request.text.source = valid_text(os.fspath(spec))
-    return request
 
 
 def batch_size(name: str, value: Any) -> int:

@@ -12,9 +12,10 @@ from genepool._batch import Batch, Told
 from genepool._calls.choices import may_be_stored_as_texts, with_json_choices
 from genepool._calls.history import history_frame
 from genepool._calls.leases import LeaseKeeper
+from genepool._calls.mistakes import MistakeWatch
 from genepool._calls.pending import pack_candidates
 from genepool._calls.results import Results
-from genepool._calls.specs import SpecLike, batch_size, creation_request
+from genepool._calls.specs import Creation, SpecLike, batch_size
 from genepool._calls.tell_arguments import Failures, Notes, check_worker, read_told
 from genepool._errors import AbortedError, AlreadyExistsError, InvalidArgumentError, NotFoundError
 from genepool._layout import Ids, Layout, OwnChoices
@@ -37,24 +38,18 @@ _TRIES_AT_PAGES = 20
 
 
 def create_session(
-    spec: SpecLike,
-    name: str | None,
-    seed: int | None,
-    fresh: bool,
-    parallelism: int | None,
-    start_from: str | None,
-    own_layouts: OwnLayouts,
+    spec: SpecLike, creation: Creation, own_layouts: OwnLayouts
 ) -> Steps[session_pb2.Session]:
     own_choices: OwnChoices = {}
     if isinstance(spec, Mapping):
         stored_as_texts: set[str] = set()
-        if not fresh and may_be_stored_as_texts(spec):
-            stored_as_texts = yield from _variables_without_json(name or spec.get("name"))
+        if not creation.fresh and may_be_stored_as_texts(spec):
+            stored_as_texts = yield from _variables_without_json(creation.name or spec.get("name"))
         spec, own_choices = with_json_choices(spec, stored_as_texts)
     if isinstance(spec, str | os.PathLike):
-        request = yield lambda: creation_request(spec, name, seed, fresh, parallelism, start_from)
+        request = yield lambda: creation.request(spec)
     else:
-        request = creation_request(spec, name, seed, fresh, parallelism, start_from)
+        request = creation.request(spec)
     try:
         session: session_pb2.Session = yield "CreateSession", request
     except InvalidArgumentError as error:
@@ -105,6 +100,7 @@ class SessionSteps:
         self.layout = own_layouts.get(session.uid) or Layout.of(session.spec, {})
         self.key = (session.name, session.uid)
         self.leases = leases
+        self.mistakes = MistakeWatch(session.spec)
         self._name_and_uid: dict[str, Any] = {"session": session.name, "uid": session.uid}
 
     def ask(
@@ -158,12 +154,15 @@ class SessionSteps:
         results = read_told(
             self.layout, ids, objectives, constraints, failures, metadata, metrics, curves
         )
+        self.mistakes.check_points(candidates if isinstance(candidates, Batch) else None, ids)
         return self.request_for(ids, results, None if worker is None else check_worker(worker))
 
     def request_for(self, ids: Ids, results: Results, worker: str | None) -> pb.TellRequest:
         request = pb.TellRequest(**self._name_and_uid)
         if worker:
             request.worker = worker
+        if results.booleans:
+            self.mistakes.check_booleans(results.booleans)
         results.write(self.layout, ids, request)
         return request
 
@@ -294,6 +293,7 @@ class SessionSteps:
             )
             self.leases.release(self.key, [ask.request_id, *others])
             raise
+        self.mistakes.last_batch = batch or self.mistakes.last_batch
         return reply, batch
 
     def _forget_lease(self, candidates: Candidates) -> None:

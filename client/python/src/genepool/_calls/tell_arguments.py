@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from genepool._calls.arrays import as_floats, as_matrix, quote_names
+from genepool._calls.arrays import as_floats, as_matrix, quote_names, with_labels_as_dicts
+from genepool._calls.labels import in_order_of_ids
 from genepool._calls.measurements import read_many
 from genepool._calls.results import Results
 from genepool._errors import InvalidArgumentError
@@ -30,6 +31,10 @@ def read_told(
     metrics: Any,
     curves: Any,
 ) -> Results:
+    if type(objectives) is not np.ndarray:
+        objectives = in_order_of_ids(objectives, ids)
+    if constraints is not None:
+        constraints = in_order_of_ids(constraints, ids)
     if curves is None and not failures:
         results = read_many(layout, len(ids), objectives, constraints)
     else:
@@ -65,8 +70,10 @@ def _read_with_gaps(
                 f"candidate {ids[min(bare)]} has no objectives, no curve and no failure"
             )
         objectives = [None] * len(ids)
-    gaps = _gaps(objectives, len(ids))
     names = layout.measures if constraints is None else layout.objectives
+    objectives = with_labels_as_dicts(objectives, names)
+    constraints = with_labels_as_dicts(constraints, layout.constraints)
+    gaps = _gaps(objectives, len(ids))
     results = read_many(
         layout,
         len(ids),
@@ -120,6 +127,7 @@ def _read_curves(layout: Layout, ids: Ids, curves: Any) -> dict[int, list[float]
 
 
 def _add_metrics(layout: Layout, ids: Ids, metrics: Any, results: Results) -> None:
+    metrics = with_labels_as_dicts(in_order_of_ids(metrics, ids), layout.metrics)
     if isinstance(metrics, Mapping) and not _is_by_id(metrics):
         _put_metrics(layout, metrics, results, slice(None))
     elif isinstance(metrics, Mapping) or (

@@ -5,9 +5,11 @@ from __future__ import annotations
 import os
 import sys
 from abc import ABC, abstractmethod
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any
+
+import numpy as np
 
 from genepool._batch import Chunk
 from genepool._errors import InvalidArgumentError
@@ -91,7 +93,9 @@ class _ExecutorPool(Pool):
         return int(getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1)
 
     def submit(self, chunk: Chunk) -> Future[ChunkResults]:
-        future: Future[ChunkResults] = self._executor.submit(self._objective, chunk)
+        is_here = isinstance(self._executor, ThreadPoolExecutor)
+        objective = self._objective if is_here else self._objective.for_pickling(chunk.x)
+        future: Future[ChunkResults] = self._executor.submit(objective, chunk)
         return future
 
 
@@ -117,7 +121,7 @@ class _ProcessPool(_ExecutorPool):
         )
         self._replaced = True
         # No candidate is to blame if a process cannot even start, or load the function.
-        self._executor.submit(callable, self._objective).result()
+        self._executor.submit(callable, self._objective.for_pickling(np.empty((0, 0)))).result()
         return True
 
     def close(self) -> None:
@@ -150,7 +154,8 @@ class _RayPool(Pool):
         self._ray: Any = ray
         self._needs = {"CPU": options.get("num_cpus", 1), "GPU": options.get("num_gpus", 0)}
         self._needs |= options.get("resources") or {}
-        self._task = self._ray.remote(_evaluate).options(**options)
+        # Not by `.options()`, which refuses max_calls and loses its default of 1 for a GPU.
+        self._task = (self._ray.remote(**options) if options else self._ray.remote)(_evaluate)
         self._objective = self._ray.put(objective)
         self._references: dict[Future[ChunkResults], Any] = {}
 

@@ -70,7 +70,9 @@ class Monitor:
 
 
 def _notes(status: Status) -> Iterator[str]:
-    if status.best:
+    if status.best and not status.best.objectives:
+        yield "none feasible"
+    elif status.best:
         (value,) = believed_objectives(status.best)
         yield f"best {value:.6g}" + ("" if status.feasible else " (infeasible)")
     if status.front_size:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import sys
 import time
@@ -16,16 +17,18 @@ import numpy as np
 
 from genepool._batch import Batch, Chunk
 from genepool._calls.advice import Adviser
-from genepool._calls.results import Results
+from genepool._calls.results import Results, split_tell
 from genepool._calls.steps import SessionSteps
 from genepool._calls.tell_arguments import check_worker
 from genepool._errors import Error, InvalidArgumentError, SessionFailedError
 from genepool._evaluation.executors import Pool, make_pool
+from genepool._evaluation.interruption import LAST_CALL_SECONDS, hand_over
 from genepool._evaluation.monitor import Monitor
 from genepool._evaluation.objective import ChunkResults, Objective
 from genepool._layout import Ids
 from genepool._records import Result
-from genepool._transport.caller import Steps
+from genepool._transport.caller import Steps, within
+from genepool.v1 import optimizer_pb2 as pb
 
 Run = Callable[[Steps[Any]], Any]
 
@@ -62,6 +65,10 @@ def optimize(
             _Dispatcher(held, pool, jobs).work(monitor)
         result: Result = run(steps.result())
         monitor.draw(result.status)
+    except KeyboardInterrupt as interruption:
+        monitor.close()
+        hand_over(held.tell_last_results(), interruption)
+        raise
     finally:
         held.release()
         monitor.close()
@@ -120,6 +127,8 @@ class _HeldCandidates:
         # Quick to believe in slow evaluations, slow to believe in quick ones.
         latest = max(evaluated.seconds / done, 1e-9)
         self._seconds_each = max(latest, (self._seconds_each or 0) / 2)
+        if evaluated.interruption:
+            raise evaluated.interruption
 
     def tell_and_ask(self, count: int | None, timeout: float | None, jobs: int = 1) -> None:
         """In one call, tells what is finished and asks for `count` more for `jobs` idle workers."""
@@ -131,10 +140,9 @@ class _HeldCandidates:
             if count != 0:
                 self._add_batch(self._run(steps.ask(count, timeout, None, jobs)))
             return
-        ids = np.concatenate([told for told, _ in self._finished])
-        # Of two copies of a candidate, the server keeps the one that finished first.
-        results = Results.joined([part for _, part in self._finished])
-        request = steps.request_for(ids, results, self._worker)
+        ids, (*earlier, request) = self._requests()
+        for part in earlier:
+            self._run(steps.tell(part, ids))
         if count == 0:
             self._run(steps.tell(request, ids))
             self._note_told(ids)
@@ -144,6 +152,17 @@ class _HeldCandidates:
             self._add_batch(batch)
         self._monitor.update()
 
+    def tell_last_results(self) -> Result | None:
+        """Returns the answer with them, unless the server is away."""
+        with contextlib.suppress(Error):
+            if self._finished:
+                ids, requests = self._requests()
+                for request in requests:
+                    self._run(within(LAST_CALL_SECONDS, self._steps.tell(request, ids)))
+            result: Result = self._run(within(LAST_CALL_SECONDS, self._steps.result()))
+            return result
+        return None
+
     def release(self) -> None:
         self._steps.leases.release(self._steps.key, list(self._untold_by_lease))
 
@@ -151,6 +170,12 @@ class _HeldCandidates:
         """Lets the leases expire, which unlike releasing them counts as an attempt."""
         self._steps.leases.forget(self._steps.key, self._untold_by_lease)
         self._untold_by_lease.clear()
+
+    def _requests(self) -> tuple[Ids, list[pb.TellRequest]]:
+        ids = np.concatenate([told for told, _ in self._finished])
+        # Of two copies of a candidate, the server keeps the one that finished first.
+        results = Results.joined([part for _, part in self._finished])
+        return ids, split_tell(self._steps.request_for(ids, results, self._worker))
 
     def _add_batch(self, batch: Batch) -> None:
         self.ended = batch.ended
@@ -205,10 +230,19 @@ class _Dispatcher:
                 if not monitor.stopped:
                     self._start(idle)
                     self._collect()
+        except KeyboardInterrupt:
+            self._keep_finished()
+            raise
         finally:
             for future in self._running:
                 self._pool.cancel(future)
             self._pool.close()
+
+    def _keep_finished(self) -> None:
+        for future, chunk in self._running.items():
+            if future.done() and not future.cancelled() and future.exception() is None:
+                with contextlib.suppress(KeyboardInterrupt):  # Its worker may have had one too.
+                    self._held.finish(chunk, future.result())
 
     def _count_workers(self) -> int:
         if time.monotonic() >= self._next_worker_count_at:

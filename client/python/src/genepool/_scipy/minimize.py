@@ -15,8 +15,9 @@ from genepool._client import Session, connect, local
 from genepool._errors import InvalidArgumentError
 from genepool._records import Result
 from genepool._scipy.forms import Box, read_constraints
-from genepool._scipy.function import ObjectivesAndConstraints
+from genepool._scipy.function import ObjectivesAndConstraints, read_args
 from genepool._scipy.problem import Problem
+from genepool._scipy.screening import Screen
 from genepool._transport.addresses import Addresses
 
 _EVALUATIONS_PER_VARIABLE = 1000
@@ -33,6 +34,7 @@ def minimize(
     constraints: Any = (),
     require: Sequence[str] = (),
     equality_tolerance: float = 1e-4,
+    metrics: Sequence[str] = (),
     evaluations: int | None = None,
     generations: int | None = None,
     time: float | str | None = None,
@@ -43,6 +45,7 @@ def minimize(
     parallelism: int | None = None,
     seed: int | None = None,
     noisy: bool = False,
+    remeasure: float | Mapping[str, Any] | None = None,
     early_stopping: int | Mapping[str, Any] | None = None,
     max_failures: int | None = None,
     asynchronous: bool = False,
@@ -65,16 +68,19 @@ def minimize(
         fun: Takes a 1-D array and returns a number, or one for each objective. A generator
             yields that step by step.
         bounds: A (min, max) pair for each variable, or `scipy.optimize.Bounds`.
-        args: Further arguments of `fun`.
+        args: Further arguments of `fun`. An array is unpacked if `fun` needs its elements.
         objectives: How many values `fun` returns, all to be minimized. With several, the result's
             `x` and `fun` have a row for each point of the front.
         x0: A point to try first, or a row for each of several.
         integrality: For each variable, whether it is a whole number.
         constraints: One or a list of SciPy's `NonlinearConstraint`, `LinearConstraint`, `Bounds`,
             and dicts: `{"type": "ineq", "fun": g}` for g(x) >= 0, "eq" for g(x) = 0. `fun` is
-            not called where a `LinearConstraint` is broken, unless a warning says otherwise.
+            not called where one of SciPy's objects is broken, but a measured equality needs
+            `keep_feasible` for that. Dicts are measured after `fun`.
         require: Rules that no candidate breaks, such as "x[0] ** 2 + x[1] ** 2 <= 1".
         equality_tolerance: How near counts as equal in a constraint.
+        metrics: The names of numbers to record, which `fun` returns in a dict beside "objective",
+            or beside "f0", "f1" and so on.
         evaluations: Stops after exactly this many. With no stop rule: 1,000 for each variable.
         generations: Stops this many generations after the initial population.
         time: Stops after this many seconds, or a time such as "2h".
@@ -88,6 +94,8 @@ def minimize(
         seed: Decides the whole search, whatever the executor. Default: chosen at random.
         noisy: Whether one point can give different values. The result is then the point that is
             believed best, and its `fun` the mean of several measurements.
+        remeasure: With `noisy`, the share of the budget that goes to measuring favourites again,
+            or a dict as in a spec.
         early_stopping: The number of steps that the generator `fun` yields, or a dict as in a
             spec. Evaluations that fall behind are ended early.
         max_failures: The search gives up when its whole first generation fails, or a batch ends a
@@ -114,6 +122,7 @@ def minimize(
         InvalidArgumentError: An argument breaks a rule.
         AlreadyExistsError: The session of that name is of another problem.
         SessionFailedError: Evaluations kept failing.
+        KeyboardInterrupt: At Ctrl-C. Its attribute `result` is the answer so far.
     """
     if server is not None and data is not None:
         raise InvalidArgumentError("data is for a private server, so it cannot go with server")
@@ -121,8 +130,8 @@ def minimize(
         raise InvalidArgumentError(f"objectives is {objectives!r}, but must be a count from 1")
     starts = None if x0 is None else np.atleast_2d(as_floats(x0))
     box = Box.of(bounds, integrality, starts)
-    given_constraints = read_constraints(constraints)
-    problem = Problem(box, starts, given_constraints, require, equality_tolerance, vectorized)
+    given_constraints = read_constraints(constraints, box, vectorized)
+    problem = Problem(box, starts, given_constraints, require, equality_tolerance)
     stop = {
         "evaluations": evaluations,
         "generations": generations,
@@ -142,8 +151,12 @@ def minimize(
         "durability": "memory" if server is None and data is None else "disk",
     }
     if early_stopping is not None:
-        is_dict = isinstance(early_stopping, Mapping)
-        settings["early_stopping"] = early_stopping if is_dict else {"steps": early_stopping}
+        settings["early_stopping"] = _as_options(early_stopping, "steps")
+    if remeasure is not None:
+        settings["remeasure"] = _as_options(remeasure, "share")
+    if metrics:
+        names = [metrics] if isinstance(metrics, str) else metrics
+        settings["metrics"] = [_as_options(one, "name") for one in names]
     with local(data, lease=lease) if server is None else connect(server, lease=lease) as client:
         session = problem.session(
             client,
@@ -154,10 +167,12 @@ def minimize(
         )
         evaluate = ObjectivesAndConstraints(
             fun,
-            tuple(args) if isinstance(args, tuple | list) else (args,),
+            read_args(args, fun),
             given_constraints,
+            Screen(given_constraints, session.spec.constraints),
             tuple(one.name for one in session.spec.objectives),
             tuple(one.name for one in session.spec.constraints),
+            tuple(one.name for one in session.spec.metrics),
         )
         _resume_if_halted(session)
         return session.optimize(
@@ -168,6 +183,10 @@ def minimize(
             callback=callback and _adapt_callback(callback),
             progress=progress,
         )
+
+
+def _as_options(given: Any, main_key: str) -> Mapping[str, Any]:
+    return given if isinstance(given, Mapping) else {main_key: given}
 
 
 def _resume_if_halted(session: Session) -> None:

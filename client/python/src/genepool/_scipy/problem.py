@@ -11,7 +11,7 @@ from genepool._calls.advice import warn
 from genepool._client import Client, Session
 from genepool._errors import InvalidArgumentError, NotFoundError
 from genepool._layout import Floats
-from genepool._scipy.forms import Box, Constraint, constraint_limits, count_values
+from genepool._scipy.forms import Box, Constraint, constraint_limits
 from genepool._scipy.rules import linear_rules, required_rules
 
 Spec = dict[str, Any]
@@ -30,15 +30,13 @@ class Problem:
         constraints: list[Constraint],
         require: Any,
         equality_tolerance: float,
-        vectorized: bool,
     ) -> None:
-        counts = [count_values(constraint, box, vectorized) for constraint in constraints]
         self._box = box
         self._starts = [] if starts is None else list(starts)
         self._required = required_rules(require, box)
-        self._limits = constraint_limits(constraints, counts, equality_tolerance)
-        self._linear = linear_rules(constraints, counts, box)
-        self._needs_rules = any(constraint.keep_feasible for constraint in constraints)
+        self._limits = constraint_limits(constraints, equality_tolerance)
+        self._linear = linear_rules(constraints)
+        self._needs_rules = any(one.keep_feasible and one.matrix is not None for one in constraints)
 
     def session(
         self, client: Client, name: str | None, create: Callable[[Spec], Session]
@@ -60,8 +58,8 @@ class Problem:
             return session
         session = create(self._plain_spec())  # This raises if the fault lies elsewhere.
         warn(
-            "the LinearConstraint is only measured, so the function is also called where it is "
-            f"broken. It cannot be kept as a rule: {reason}"
+            "the LinearConstraint is only measured, so candidates that break it spend the budget. "
+            f"It cannot be kept as a rule: {reason}"
         )
         return session
 

@@ -70,19 +70,15 @@ class LinearRule:
         return float(f"{3 * _ROUNDING * largest_terms:.2g}")
 
 
-def linear_rules(
-    constraints: list[Constraint], counts: list[int], box: Box
-) -> dict[int, LinearRule]:
+def linear_rules(constraints: list[Constraint]) -> dict[int, LinearRule]:
     """By their places among the spec's constraints, of which each given one makes its count."""
     rules: dict[int, LinearRule] = {}
-    if not np.isfinite([box.lower, box.upper]).all():  # Which the server will refuse.
-        return rules
-    for constraint, count, end in zip(constraints, counts, np.cumsum(counts), strict=True):
-        matrix = constraint.matrix
-        if matrix is None or matrix.shape != (count, len(box.lower)):
-            continue
-        rows = zip(matrix, *constraint.limits(count), strict=True)
-        for place, (row, lower, upper) in enumerate(rows, int(end) - count):
-            if row.any() and (lower, upper) != (-np.inf, np.inf):
-                rules[place] = LinearRule(row, float(lower), float(upper))
+    first = 0
+    for constraint in constraints:
+        if constraint.matrix is not None:
+            rows = zip(constraint.matrix, *constraint.limits(), strict=True)
+            for place, (row, lower, upper) in enumerate(rows, first):
+                if row.any() and (lower, upper) != (-np.inf, np.inf):
+                    rules[place] = LinearRule(row, float(lower), float(upper))
+        first += constraint.count
     return rules

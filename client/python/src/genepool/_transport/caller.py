@@ -19,7 +19,12 @@ T = TypeVar("T")
 
 # The logic of a call or of several: it yields the arguments of each `Caller.call`, and is sent the
 # reply. It may also yield a function that blocks, as on a file, and is then sent its value.
-Step = tuple[str, Message] | tuple[str, Message, AskTimeout | None] | Callable[[], Any]
+Step = (
+    tuple[str, Message]
+    | tuple[str, Message, AskTimeout | None]
+    | tuple[str, Message, None, float]
+    | Callable[[], Any]
+)
 Steps = Generator[Step, Any, T]
 
 
@@ -128,6 +133,22 @@ class Caller(ABC):
             except grpc.RpcError as error:
                 outage = outage or Outage(self.endpoint)
                 await self._recover(outage, error, address)
+
+
+def within(seconds: float, steps: Steps[T]) -> Steps[T]:
+    """The same calls, each of which gives up after that long. None may be an ask."""
+    try:
+        step = next(steps)
+        while True:
+            try:
+                reply = yield step if callable(step) else (step[0], step[1], None, seconds)
+            except Exception as error:
+                step = steps.throw(error)
+            else:
+                step = steps.send(reply)
+    except StopIteration as end:
+        result: T = end.value
+        return result
 
 
 def _asks(request: Message) -> bool:
