@@ -41,7 +41,7 @@ class Shape:
 
     def optimum(self) -> float:
         random = np.random.default_rng(0)
-        limit = scipy.optimize.NonlinearConstraint(self.excess, -np.inf, 1e-10)
+        limit = scipy.optimize.NonlinearConstraint(lambda x: [self.excess(x)], -np.inf, 1e-10)
         starts = self.even(40, random)
         limits: list[scipy.optimize.NonlinearConstraint | scipy.optimize.LinearConstraint] = [limit]
         if self is MIXTURE:
@@ -173,7 +173,11 @@ def peer_costs(shape: Shape) -> list[list[float]]:
         return by_optuna(shape, gp_sampler(seed))
 
     ax_seeds = AX_SEEDS if importlib.util.find_spec("ax") else ()
-    runs = [("tpe", tpe, SEEDS), ("gp", gp, SEEDS), ("ax", partial(by_ax, shape), ax_seeds)]
+    runs: list[tuple[str, Callable[[int], list[float]], Sequence[int]]] = [
+        ("tpe", tpe, SEEDS),
+        ("gp", gp, SEEDS),
+        ("ax", partial(by_ax, shape), ax_seeds),
+    ]
     return [
         [by_peer(f"{shape.name}-{name}-{seed}", solve, seed)[0] for seed in seeds]
         for name, solve, seeds in runs
