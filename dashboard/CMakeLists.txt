@@ -17,5 +17,5 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/files.cc PROPERTIES
 genepool_library(genepool_dashboard
   SOURCES dashboard_routes.cc download.cc http_connection.cc replies.cc single_page.cc site.cc
           ${CMAKE_CURRENT_BINARY_DIR}/files.cc
-  PUBLIC genepool_format PkgConfig::httplib
-  PRIVATE genepool_base OpenSSL::SSL)
+  PUBLIC genepool_base genepool_format PkgConfig::httplib
+  PRIVATE OpenSSL::SSL)

@@ -1,21 +1,20 @@
 #pragma once
 
-#include <httplib.h>
-
 #include <condition_variable>
+#include <functional>
 #include <mutex>
 #include <system_error>
 #include <thread>
 
 namespace genepool {
 
-// Gives each connection a thread, where cpp-httplib's own pool has only a few.
-class ConnectionThreads : public httplib::TaskQueue {
+// Gives each connection a thread.
+class ConnectionThreads {
  public:
   static constexpr int kMost = 1024;
 
   // When all are taken, further connections wait in the kernel's queue.
-  void enqueue(std::function<void()> serve) override {
+  void Start(std::function<void()> serve) {
     {
       std::unique_lock lock(mutex_);
       while (running_ >= kMost) one_ended_.wait(lock);
@@ -34,7 +33,7 @@ class ConnectionThreads : public httplib::TaskQueue {
     }
   }
 
-  void shutdown() override {
+  void AwaitEnd() {
     std::unique_lock lock(mutex_);
     while (running_ > 0) one_ended_.wait(lock);
   }

@@ -34,6 +34,8 @@ class HttpConnection : public httplib::Stream {
   void get_local_ip_and_port(std::string& /*ip*/, int& /*port*/) const override {}
   // The library only compares it with FD_SETSIZE.
   socket_t socket() const override { return 0; }
+  // Required from cpp-httplib 0.18.6 on, where only its client uses it.
+  virtual time_t duration() const { return 0; }
 
  private:
   using Clock = std::chrono::steady_clock;

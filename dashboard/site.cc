@@ -3,18 +3,19 @@
 #include <arpa/inet.h>
 
 #include <algorithm>
-#include <system_error>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
-#include "dashboard/connection_threads.h"
+#include "base/status_macros.h"
 #include "dashboard/http_connection.h"
 
 namespace genepool {
 namespace {
+
+// Fewer than gRPC leaves, so that probes and metrics are answered when that is full.
+constexpr int kReservedDescriptors = 32;
 
 constexpr char kContentPolicy[] =
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data: blob:; "
@@ -57,15 +58,16 @@ class OneRequestServer : public httplib::Server {
  public:
   OneRequestServer(const SiteOptions& options, const std::atomic<bool>& stopping)
       : stopping_(stopping) {
+    svr_sock_ = 0;  // The library does not listen, but ends long replies unless this is a socket.
     if (!options.configure_tls) return;
     tls_.reset(SSL_CTX_new(TLS_server_method()));
     valid_ = tls_ != nullptr && options.configure_tls(*tls_);
   }
 
   bool is_valid() const override { return valid_; }
+  void EndLongReplies() { svr_sock_ = INVALID_SOCKET; }
 
- private:
-  bool process_and_close_socket(socket_t socket) override {
+  void Serve(int socket) {
     HttpConnection connection(socket, tls_.get(), stopping_);
     const auto prepare = [&connection](httplib::Request& request) {
       connection.EndHead();
@@ -76,11 +78,20 @@ class OneRequestServer : public httplib::Server {
       request.ranges.clear();
     };
     present_connection = &connection;
-    bool closed = false;
-    const bool served = connection.Handshake() &&
-                        process_request(connection, /*close_connection=*/true, closed, prepare);
+    if (connection.Handshake()) Process(*this, connection, prepare);
     present_connection = nullptr;
-    return served;
+  }
+
+ private:
+  // From cpp-httplib 0.18 on it also takes the addresses, which nothing here reads.
+  static void Process(auto& server, HttpConnection& connection, const auto& prepare) {
+    constexpr bool kClose = true;
+    bool closed = false;
+    if constexpr (requires { server.process_request(connection, kClose, closed, prepare); }) {
+      server.process_request(connection, kClose, closed, prepare);
+    } else {
+      server.process_request(connection, "", 0, "", 0, kClose, closed, prepare);
+    }
   }
 
   const std::atomic<bool>& stopping_;
@@ -96,8 +107,6 @@ Site::Site(SiteOptions options)
     : options_(std::move(options)),
       server_(std::make_unique<OneRequestServer>(options_, stopping_)) {
   using Routing = httplib::Server::HandlerResponse;
-  server_->new_task_queue = [] { return new ConnectionThreads(); };
-  server_->set_tcp_nodelay(true);
   server_->set_default_headers({{"Content-Security-Policy", kContentPolicy},
                                 {"X-Content-Type-Options", "nosniff"},
                                 {"Cross-Origin-Resource-Policy", "same-origin"},
@@ -110,10 +119,10 @@ Site::Site(SiteOptions options)
 }
 
 Site::~Site() {
-  if (!acceptor_.joinable()) return;
   stopping_ = true;
-  server_->stop();
-  acceptor_.join();
+  static_cast<OneRequestServer&>(*server_).EndLongReplies();
+  listener_.reset();
+  threads_.AwaitEnd();
 }
 
 bool Site::Refuse(const httplib::Request& request, httplib::Response& response) const {
@@ -147,39 +156,16 @@ bool Site::AllowsHost(const std::string& header) const {
          host == HostOf(options_.listen) || std::ranges::any_of(options_.hosts, is_host);
 }
 
-absl::StatusOr<int> Site::Bind() {
-  const std::string& listen = options_.listen;
-  int listener = -1;
-  // By default a second server could take half of the port's connections.
-  server_->set_socket_options([&listener](int socket) {
-    const int on = 1;
-    setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on));
-    listener = socket;
-  });
-  int port = -1;
-  if (!absl::SimpleAtoi(listen.substr(listen.rfind(':') + 1), &port) || port < 0 || port > 65535) {
-    return absl::InvalidArgumentError(absl::StrCat(listen, " is not HOST:PORT"));
-  }
-  if (port == 0) {
-    port = server_->bind_to_any_port(HostOf(listen));
-  } else if (!server_->bind_to_port(HostOf(listen), port)) {
-    port = -1;
-  }
-  server_->set_socket_options({});
-  // The library's own queue has five places.
-  if (port >= 0 && ::listen(listener, SOMAXCONN) == 0) return port;
-  return absl::UnavailableError(
-      absl::StrCat("cannot listen on ", listen, ": ", std::generic_category().message(errno)));
-}
-
 absl::StatusOr<std::string> Site::Start() {
-  const absl::StatusOr<int> port = Bind();
-  if (!port.ok()) return port.status();
-  acceptor_ = std::thread([this] { server_->listen_after_bind(); });
-  // Until then it could not be stopped.
-  while (!server_->is_running()) std::this_thread::yield();
-  return absl::StrCat(options_.configure_tls ? "https://" : "http://",
-                      options_.listen.substr(0, options_.listen.rfind(':') + 1), *port);
+  if (!server_->is_valid()) return absl::InvalidArgumentError("cannot set up TLS for HTTP");
+  ASSIGN_OR_RETURN(const Endpoint endpoint, Endpoint::Parse(options_.listen));
+  ASSIGN_OR_RETURN(listener_, Listener::Bind(endpoint, kReservedDescriptors));
+  listener_->Start({.serve = [this](OwnedFd connection) {
+    threads_.Start([this, socket = connection.Release()] {
+      static_cast<OneRequestServer&>(*server_).Serve(socket);
+    });
+  }});
+  return absl::StrCat(options_.configure_tls ? "https://" : "http://", listener_->address());
 }
 
 }  // namespace genepool

@@ -6,10 +6,11 @@
 #include <functional>
 #include <memory>
 #include <string>
-#include <thread>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "base/listener.h"
+#include "dashboard/connection_threads.h"
 
 namespace genepool {
 
@@ -42,12 +43,12 @@ class Site {
   // Whether it has answered with a refusal.
   bool Refuse(const httplib::Request& request, httplib::Response& response) const;
   bool AllowsHost(const std::string& header) const;
-  absl::StatusOr<int> Bind();
 
   const SiteOptions options_;
   std::atomic<bool> stopping_ = false;
   std::unique_ptr<httplib::Server> server_;
-  std::thread acceptor_;
+  ConnectionThreads threads_;
+  std::unique_ptr<Listener> listener_;
 };
 
 // Whether the sender of the request that this thread is answering has hung up.

@@ -9,7 +9,7 @@ add_subdirectory(compare)
 add_subdirectory(usage)
 
 genepool_library(genepool_cli
-  SOURCES command_line.cc cores.cc parser_usage.cc session_names.cc
+  SOURCES command_line.cc parser_usage.cc session_names.cc
   PUBLIC genepool_cli_session genepool_usage
   PRIVATE genepool_commands genepool_compare CLI11::CLI11)
 # Optimizing the parser would treble its compile time and save nothing.

@@ -8,8 +8,8 @@
 #include <thread>
 
 #include "absl/strings/str_cat.h"
+#include "base/endpoint.h"
 #include "base/status_macros.h"
-#include "server/host/endpoint.h"
 #include "server/host/mounts.h"
 
 namespace genepool {

@@ -3,8 +3,8 @@
 #include <filesystem>
 
 #include "absl/status/statusor.h"
+#include "base/endpoint.h"
 #include "server/host/data_folder.h"
-#include "server/host/endpoint.h"
 
 namespace genepool {
 

@@ -10,11 +10,11 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
+#include "base/endpoint.h"
 #include "base/status_macros.h"
 #include "server/access/gate.h"
 #include "server/host/data_folder.h"
 #include "server/host/detach.h"
-#include "server/host/endpoint.h"
 #include "server/host/leadership.h"
 #include "server/host/logging.h"
 #include "server/host/machine_memory.h"
@@ -25,6 +25,7 @@
 #include "server/runtime/directory.h"
 #include "server/runtime/thread_pool.h"
 #include "server/service/metrics.h"
+#include "server/service/pulse.h"
 #include "server/service/session_manager.h"
 #include "server/store/postgres_store.h"
 #include "server/store/sqlite_store.h"
@@ -86,7 +87,8 @@ absl::Status Serve(Store& store, const Listeners& listeners, const ServerOptions
   Directory sessions(*timed_store, pool, LimitsOf(options));
   SessionManager manager(sessions);
   std::optional<Leadership> leadership;
-  const Service service{manager, sessions, pool, *listeners.gate, listeners.tls, metrics};
+  Pulse pulse;
+  const Service service{manager, sessions, pool, *listeners.gate, listeners.tls, metrics, pulse};
   std::unique_ptr<RpcServer> rpc;
   std::unique_ptr<HttpServer> http;
   ShutdownCause cause = ShutdownCause::kSignal;
@@ -101,7 +103,7 @@ absl::Status Serve(Store& store, const Listeners& listeners, const ServerOptions
   RETURN_IF_ERROR(shared != nullptr
                       ? leadership.emplace(*shared, sessions, options.failover).Start()
                       : sessions.TakeOver([] { return true; }));
-  ASSIGN_OR_RETURN(rpc, RpcServer::Start(listeners.grpc.address(), service));
+  ASSIGN_OR_RETURN(rpc, RpcServer::Start(listeners.grpc, service));
   if (listeners.http) {
     ASSIGN_OR_RETURN(http,
                      HttpServer::Start(listeners.http->address(), options.http_hosts, service));

@@ -8,17 +8,21 @@
 #include "server/http/dashboard.h"
 #include "server/runtime/directory.h"
 #include "server/service/metrics.h"
+#include "server/service/pulse.h"
 
 namespace genepool {
 namespace {
 
 void AddOperationRoutes(const Service& service, httplib::Server& server) {
-  server.Get("/livez", [](const httplib::Request& /*request*/, httplib::Response& response) {
-    response.set_content("ok\n", "text/plain");
-  });
+  server.Get("/livez",
+             [&service](const httplib::Request& /*request*/, httplib::Response& response) {
+               const bool alive = service.pulse.alive();
+               response.status = alive ? 200 : 503;
+               response.set_content(alive ? "ok\n" : "not accepting calls\n", "text/plain");
+             });
   server.Get("/healthz",
              [&service](const httplib::Request& /*request*/, httplib::Response& response) {
-               const bool serving = service.directory.serving();
+               const bool serving = service.directory.serving() && service.pulse.alive();
                response.status = serving ? 200 : 503;
                response.set_content(serving ? "ok\n" : "not serving\n", "text/plain");
              });

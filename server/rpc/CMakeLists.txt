@@ -6,5 +6,5 @@ target_link_libraries(genepool_health_grpc PUBLIC genepool_health_proto gRPC::gr
 
 genepool_library(genepool_rpc
   SOURCES calls.cc event_loop.cc guard.cc request_size.cc routes.cc rpc_server.cc
-  PUBLIC genepool_service
+  PUBLIC genepool_base genepool_service
   PRIVATE genepool_access genepool_grpc genepool_health_grpc gRPC::grpc++_reflection spdlog::spdlog)

@@ -1,12 +1,12 @@
 #include "server/rpc/rpc_server.h"
 
 #include <grpc/support/log.h>
+#include <grpcpp/alarm.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/grpcpp.h>
 #include <spdlog/spdlog.h>
 
-#include "absl/strings/match.h"
-#include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
 #include "genepool/v1/optimizer.grpc.pb.h"
 #include "grpc/health/v1/health.grpc.pb.h"
 #include "server/access/tls.h"
@@ -14,27 +14,17 @@
 #include "server/rpc/guard.h"
 #include "server/rpc/routes.h"
 #include "server/runtime/directory.h"
+#include "server/service/pulse.h"
 
 namespace genepool {
 namespace {
 
 constexpr int kRequestBytes = 64 << 20;
 
-// gRPC gives the cause of a failed bind only to its log, from the thread that starts the server.
-thread_local std::string last_grpc_error;
+// For the store, the log and the HTTP port.
+constexpr int kReservedDescriptors = 64;
 
-void LogFromGrpc(gpr_log_func_args* entry) {
-  if (entry->severity == GPR_LOG_SEVERITY_ERROR) last_grpc_error = entry->message;
-  spdlog::debug("gRPC: {}", entry->message);
-}
-
-std::string CauseOfFailedBind() {
-  for (const int error : {EADDRINUSE, EACCES, EADDRNOTAVAIL, ENOENT}) {
-    std::string text = std::generic_category().message(error);
-    if (absl::StrContains(last_grpc_error, text)) return text;
-  }
-  return "it is not an address of this machine";
-}
+void LogFromGrpc(gpr_log_func_args* entry) { spdlog::debug("gRPC: {}", entry->message); }
 
 std::shared_ptr<grpc::ServerCredentials> CredentialsOf(const Tls& tls) {
   if (!tls.enabled()) return grpc::InsecureServerCredentials();
@@ -55,8 +45,6 @@ void Configure(const ServerLimits& limits, grpc::ServerBuilder& builder) {
   // For connections and for requests on their way in, which no reservation covers yet.
   builder.SetResourceQuota(
       grpc::ResourceQuota().Resize(std::max(limits.memory / 4, int64_t{3} * kRequestBytes)));
-  // By default a second server could take half of a port's connections.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   // Idle workers may ping as often as they like, and ours find the dead ones.
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);
@@ -67,9 +55,37 @@ void Configure(const ServerLimits& limits, grpc::ServerBuilder& builder) {
 
 }  // namespace
 
+// Sends each beat through the queue that calls come by.
+class PulseRelay {
+ public:
+  explicit PulseRelay(Pulse& pulse) : pulse_(pulse) {}
+
+  void Report(bool accepting, grpc::CompletionQueue& queue) {
+    if (std::exchange(accepting_, accepting) && !accepting)
+      spdlog::error("cannot accept connections");
+    if (!accepting) return pulse_.Stop();
+    if (!under_way_.exchange(true))
+      alarm_.emplace().Set(&queue, std::chrono::system_clock::now(), &arrive_);
+  }
+
+ private:
+  Pulse& pulse_;
+  bool accepting_ = true;
+  std::atomic<bool> under_way_ = false;
+  std::optional<grpc::Alarm> alarm_;
+  Event arrive_ = [this](bool /*ok*/) {
+    pulse_.Beat();
+    under_way_ = false;
+  };
+};
+
 struct RpcServer::Parts {
   Parts(const Service& service, grpc::ServerBuilder& builder)
-      : queue(builder.AddCompletionQueue()),
+      : relay(service.pulse),
+        acceptor(builder.experimental().AddExternalConnectionAcceptor(
+            grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+            CredentialsOf(service.tls))),
+        queue(builder.AddCompletionQueue()),
         server(builder.RegisterService(&optimizer).RegisterService(&health).BuildAndStart()),
         calls(*queue, service),
         loop(*queue, service.pool) {
@@ -87,6 +103,14 @@ struct RpcServer::Parts {
     queue->Shutdown();
   }
 
+  void Serve(OwnedFd connection) const {
+    grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters parameters;
+    parameters.fd = connection.Release();
+    acceptor->HandleNewConnection(&parameters);
+  }
+
+  PulseRelay relay;
+  std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor> acceptor;
   RawService<v1::Optimizer> optimizer;
   RawService<grpc::health::v1::Health> health;
   std::unique_ptr<grpc::ServerCompletionQueue> queue;
@@ -98,25 +122,27 @@ struct RpcServer::Parts {
 RpcServer::RpcServer() = default;
 RpcServer::~RpcServer() = default;
 
-absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const std::string& listen,
+absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Endpoint& endpoint,
                                                             const Service& service) {
   gpr_set_log_function(LogFromGrpc);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 
   std::unique_ptr<RpcServer> rpc(new RpcServer());
+  ASSIGN_OR_RETURN(rpc->listener_,
+                   Listener::Bind(endpoint.WithBothFamilies(), kReservedDescriptors));
   grpc::ServerBuilder builder;
   Configure(service.directory.capacity()->limits(), builder);
   GuardReflection(service.gate, builder);
-  int port = 0;
-  builder.AddListeningPort(listen, CredentialsOf(service.tls), &port);
   rpc->parts_ = std::make_unique<Parts>(service, builder);
-  if (rpc->parts_->server == nullptr || port == 0) {
-    return absl::UnavailableError(
-        absl::StrCat("cannot listen on ", listen, ": ", CauseOfFailedBind()));
-  }
-  rpc->address_ = listen.ends_with(":0") && !listen.starts_with("unix:")
-                      ? absl::StrCat(listen.substr(0, listen.size() - 1), port)
-                      : listen;
+  Parts& parts = *rpc->parts_;
+  if (parts.server == nullptr) return absl::InternalError("gRPC did not start");
+  const auto report = [&parts](bool accepting, int64_t refused) {
+    parts.relay.Report(accepting, *parts.queue);
+    if (refused > 0)
+      spdlog::warn("refused {} connections for want of descriptors; raise ulimit -n", refused);
+  };
+  rpc->listener_->Start(
+      {[&parts](OwnedFd connection) { parts.Serve(std::move(connection)); }, report});
   return rpc;
 }
 

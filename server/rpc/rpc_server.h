@@ -4,6 +4,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "base/listener.h"
 #include "server/service/service.h"
 
 namespace genepool {
@@ -11,14 +12,14 @@ namespace genepool {
 // Serves a SessionManager over gRPC, with the standard health and reflection services.
 class RpcServer {
  public:
-  // `listen` is HOST:PORT, where port 0 picks a free one, or unix:PATH.
-  static absl::StatusOr<std::unique_ptr<RpcServer>> Start(const std::string& listen,
+  // Port 0 picks a free one.
+  static absl::StatusOr<std::unique_ptr<RpcServer>> Start(const Endpoint& endpoint,
                                                           const Service& service);
   // Shut the sessions down first, so that no call is still waiting.
   ~RpcServer();
 
   // With the real port.
-  const std::string& address() const { return address_; }
+  const std::string& address() const { return listener_->address(); }
 
  private:
   struct Parts;
@@ -26,7 +27,7 @@ class RpcServer {
   RpcServer();
 
   std::unique_ptr<Parts> parts_;
-  std::string address_;
+  std::unique_ptr<Listener> listener_;  // Ends first.
 };
 
 }  // namespace genepool

@@ -2,4 +2,4 @@
 genepool_library(genepool_runtime
   SOURCES capacity.cc directory.cc residence.cc session_actor.cc thread_pool.cc
   PUBLIC genepool_session Threads::Threads
-  PRIVATE spdlog::spdlog)
+  PRIVATE genepool_base spdlog::spdlog)

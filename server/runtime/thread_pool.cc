@@ -7,6 +7,8 @@
 #include <tuple>
 #include <utility>
 
+#include "base/quotas.h"
+
 namespace genepool {
 namespace {
 
@@ -19,8 +21,8 @@ thread_local bool in_background = false;
 }  // namespace
 
 ThreadPool::ThreadPool()
-    : calls_{.most_threads = std::max(32U, 2 * std::thread::hardware_concurrency()), .niceness = 0},
-      background_{.most_threads = std::max(1U, std::thread::hardware_concurrency()),
+    : calls_{.most_threads = static_cast<unsigned>(std::max(32, 2 * UsableCores())), .niceness = 0},
+      background_{.most_threads = static_cast<unsigned>(UsableCores()),
                   .niceness = kBackgroundNiceness} {
   const MutexLock lock(mutex_);
   threads_.emplace_back([this] { RunTimers(); });

@@ -5,6 +5,7 @@ namespace genepool {
 class Directory;
 class Gate;
 class Metrics;
+class Pulse;
 class SessionManager;
 class ThreadPool;
 struct Tls;
@@ -17,6 +18,7 @@ struct Service {
   const Gate& gate;
   const Tls& tls;
   Metrics& metrics;
+  Pulse& pulse;
 };
 
 }  // namespace genepool

@@ -1,4 +1,4 @@
-#include "server/host/endpoint.h"
+#include "base/endpoint.h"
 
 #include <gmock/gmock.h>
 

@@ -1,4 +1,4 @@
-#include "server/host/endpoint.h"
+#include "base/endpoint.h"
 
 #include <netdb.h>
 #include <netinet/in.h>
@@ -12,7 +12,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
-#include "base/posix_file.h"
+#include "base/status_macros.h"
 
 namespace genepool {
 namespace {
@@ -20,8 +20,10 @@ namespace {
 constexpr size_t kLongestSocketPath = sizeof(sockaddr_un::sun_path) - 1;
 constexpr timeval kConnectTimeout = {.tv_sec = 1, .tv_usec = 0};
 
-OwnedFd NewSocket(const sockaddr* address) {
-  return OwnedFd(socket(address->sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+constexpr int kLongestQueue = 65'535;  // The kernel lowers it to net.core.somaxconn.
+
+OwnedFd NewSocket(const sockaddr* address, int flags = 0) {
+  return OwnedFd(socket(address->sa_family, SOCK_STREAM | SOCK_CLOEXEC | flags, 0));
 }
 
 bool IsLoopback(const sockaddr* address) {
@@ -89,6 +91,11 @@ absl::StatusOr<Endpoint> Endpoint::ParseTcp(absl::string_view address) {
   Endpoint endpoint;
   endpoint.address_ = absl::StrCat(address.substr(0, colon), ":", port);
   for (const addrinfo* one = found; one != nullptr; one = one->ai_next) {
+    // The hosts file may have an address twice.
+    const auto is_same = [one](const SocketAddress& known) {
+      return std::memcmp(known.get(), one->ai_addr, one->ai_addrlen) == 0;
+    };
+    if (std::ranges::any_of(endpoint.sockets_, is_same)) continue;
     SocketAddress& socket = endpoint.sockets_.emplace_back();
     socket.size = one->ai_addrlen;
     std::memcpy(&socket.storage, one->ai_addr, one->ai_addrlen);
@@ -109,41 +116,69 @@ bool Endpoint::AcceptsConnections() const {
   });
 }
 
-absl::Status Endpoint::CheckFree() const {
-  return socket_file_.empty() ? CheckPortFree() : CheckSocketFileFree();
+Endpoint Endpoint::WithBothFamilies() const {
+  const size_t colon = address_.rfind(':');
+  const std::string host = address_.substr(0, colon);
+  if (host != "0.0.0.0" && host != "[::]") return *this;
+  Endpoint both = *this;
+  const bool has_ipv6 = OwnedFd(socket(AF_INET6, SOCK_STREAM | SOCK_CLOEXEC, 0)).valid();
+  const auto any = ParseTcp((has_ipv6 ? "[::]" : "0.0.0.0") + address_.substr(colon));
+  if (any.ok()) both.sockets_ = any->sockets_;
+  return both;
 }
 
-absl::Status Endpoint::CheckSocketFileFree() const {
+absl::StatusOr<Endpoint::Sockets> Endpoint::Listen() const {
+  return socket_file_.empty() ? ListenOnPort() : ListenOnFile();
+}
+
+absl::Status Endpoint::CheckFree() const {
+  RETURN_IF_ERROR(Listen().status());
+  if (!socket_file_.empty()) unlink(socket_file_.c_str());
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Endpoint::Sockets> Endpoint::ListenOnFile() const {
   std::error_code error;
   if (std::filesystem::is_socket(socket_file_, error)) {
     if (AcceptsConnections()) return SystemError("listen on", address_, EADDRINUSE);
     unlink(socket_file_.c_str());  // A killed server left it.
   }
   const SocketAddress& name = sockets_.front();
-  const OwnedFd fd = NewSocket(name.get());
-  if (bind(fd.get(), name.get(), name.size) != 0) {
+  Sockets sockets{.address = address_};
+  const OwnedFd& fd = sockets.all.emplace_back(NewSocket(name.get(), SOCK_NONBLOCK));
+  if (bind(fd.get(), name.get(), name.size) != 0 || listen(fd.get(), kLongestQueue) != 0) {
     return SystemError("listen on", address_, errno == EADDRINUSE ? EEXIST : errno);
   }
-  unlink(socket_file_.c_str());
-  return absl::OkStatus();
+  return sockets;
 }
 
-absl::Status Endpoint::CheckPortFree() const {
-  bool any_free = false;
+absl::StatusOr<Endpoint::Sockets> Endpoint::ListenOnPort() const {
+  Sockets sockets;
+  in_port_t port = 0;
   int error = 0;
-  for (const SocketAddress& address : sockets_) {
-    const OwnedFd fd = NewSocket(address.get());
+  for (SocketAddress address : sockets_) {
+    // Both families have the port in this place.
+    auto& name = reinterpret_cast<sockaddr_in&>(address.storage);
+    if (port != 0) name.sin_port = port;
+    OwnedFd fd = NewSocket(address.get(), SOCK_NONBLOCK);
     const int on = 1;
-    if (fd.valid() && setsockopt(fd.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on)) == 0 &&
-        bind(fd.get(), address.get(), address.size) == 0) {
-      any_free = true;
+    const int off = 0;
+    if (name.sin_family == AF_INET6)
+      setsockopt(fd.get(), IPPROTO_IPV6, IPV6_V6ONLY, &off, sizeof off);
+    if (fd.valid() && setsockopt(fd.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&
+        bind(fd.get(), address.get(), address.size) == 0 && listen(fd.get(), kLongestQueue) == 0 &&
+        getsockname(fd.get(), reinterpret_cast<sockaddr*>(&name), &address.size) == 0) {
+      port = name.sin_port;
+      sockets.all.push_back(std::move(fd));
       continue;
     }
     error = errno;
     // Other failures may only mean that this machine has no IPv6.
     if (error == EADDRINUSE) return SystemError("listen on", address_, error);
   }
-  return any_free ? absl::OkStatus() : SystemError("listen on", address_, error);
+  if (sockets.all.empty()) return SystemError("listen on", address_, error);
+  sockets.address = absl::StrCat(address_.substr(0, address_.rfind(':') + 1), ntohs(port));
+  return sockets;
 }
 
 }  // namespace genepool

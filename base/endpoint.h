@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "base/posix_file.h"
 
 namespace genepool {
 
@@ -19,13 +20,24 @@ class Endpoint {
   // As gRPC takes it. A socket's path is absolute.
   const std::string& address() const { return address_; }
 
+  // Empty for TCP.
+  const std::string& socket_file() const { return socket_file_; }
+
   // Whether only this machine can reach it.
   bool IsLocal() const;
 
   bool AcceptsConnections() const;
 
-  // Says why a server cannot listen here, which gRPC does not. gRPC would also take over a live
-  // server's socket file, and make do with some of a host's addresses when others are in use.
+  // The same for "0.0.0.0" and "[::]": every address of this machine, in IPv4 and IPv6.
+  Endpoint WithBothFamilies() const;
+
+  struct Sockets {
+    std::vector<OwnedFd> all;  // One for each of the host's addresses. They do not block.
+    std::string address;       // With the real port.
+  };
+  // Refuses if any of the addresses is in use. A socket file that nobody serves is replaced.
+  absl::StatusOr<Sockets> Listen() const;
+  // Whether Listen would work now.
   absl::Status CheckFree() const;
 
  private:
@@ -38,11 +50,11 @@ class Endpoint {
 
   static absl::StatusOr<Endpoint> ParseUnix(absl::string_view path);
   static absl::StatusOr<Endpoint> ParseTcp(absl::string_view address);
-  absl::Status CheckSocketFileFree() const;
-  absl::Status CheckPortFree() const;
+  absl::StatusOr<Sockets> ListenOnFile() const;
+  absl::StatusOr<Sockets> ListenOnPort() const;
 
   std::string address_;
-  std::string socket_file_;  // Empty for TCP.
+  std::string socket_file_;
   std::vector<SocketAddress> sockets_;
 };
 
