@@ -1,9 +1,12 @@
+import warnings
+
 import numpy as np
 import pytest
 from objectives import picky, sphere
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 import genepool
+from genepool._scipy.fingerprint import fingerprint
 
 BOX = [(-5, 5)] * 3
 
@@ -183,7 +186,9 @@ def test_the_bar_shows_the_count_and_the_best(capsys):
         ({"bounds": None}, "needs finite bounds"),
         ({"remeasure": 0.3}, "remeasure"),
         ({"bounds": [0, 1]}, "pair for each variable"),
-        ({"x0": [9, 0, 0]}, r"start\[0\].params.x\[0\] is 9"),
+        ({"x0": [9, 0, 0]}, r"^x0\[0\] is 9.0, but must be within its bounds, -5.0 to 5.0"),
+        ({"x0": [[0, 0], [0, 3]], "bounds": [(0, 1), (0, 2)]}, r"^x0\[1\]\[1\] is 3"),
+        ({"x0": [0, np.nan, 0]}, r"^x0\[1\] is nan"),
         ({"x0": [0]}, "x0 has 1 values for 3"),
         ({"algorithm": {"de": {"populaton": 5}}}, "population"),
         ({"seed": -1}, "seed is -1"),
@@ -194,3 +199,36 @@ def test_the_bar_shows_the_count_and_the_best(capsys):
 def test_bad_arguments_name_their_fault(options, message):
     with pytest.raises(genepool.InvalidArgumentError, match=message):
         genepool.minimize(sphere, **({"bounds": BOX} | options))
+
+
+def test_scipys_other_arguments_are_answered_with_their_equivalents():
+    with pytest.raises(TypeError, match=r"no maxiter=: use generations=.*no rng=: use seed="):
+        genepool.minimize(sphere, BOX, maxiter=5, rng=1)
+    with pytest.raises(TypeError, match=r"minimize\(fun, bounds, x0=x0\)"):
+        genepool.minimize(sphere, [0, 0, 0], bounds=BOX)
+
+
+def test_resuming_with_other_args_warns(tmp_path):
+    def search(shift):
+        options = {"evaluations": 5, "data": tmp_path, "name": "s"}
+        return genepool.minimize(lambda x, a, _: x[0] + a, BOX, (shift, object()), **options).fun
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
+        first = search(1)
+        assert search(1.0) == first
+    for _ in range(2):
+        with pytest.warns(RuntimeWarning, match="'s' began with other args") as caught:
+            assert search(100) == first
+        assert caught[0].filename == __file__
+
+
+def test_a_fingerprint_goes_by_plain_data():
+    endless = []
+    endless.append(endless)
+    grid = np.arange(4.0).reshape(2, 2)
+    values = [None, 1, 1.5, "1", [1], [[1]], {"a": 1}, {"a": 2}, grid, grid.T, endless]
+    assert len({fingerprint((value,)) for value in values}) == len(values)
+    assert fingerprint(({"a": np.float32(1), "b": grid.T},)) == fingerprint(
+        ({"b": grid.T.copy(), "a": 1},)
+    )

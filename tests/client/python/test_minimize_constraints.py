@@ -161,3 +161,35 @@ def test_a_comparison_is_warned_of_once(constraint, vectorized):
 def test_a_constraint_of_the_wrong_shape_is_named(constraint, words):
     with pytest.raises(genepool.InvalidArgumentError, match=words):
         genepool.minimize(sphere, BOX, constraints=constraint, vectorized=True, **SEARCH)
+
+
+@pytest.mark.parametrize(
+    "constraints",
+    [
+        NonlinearConstraint(lambda x: (x[:, 0], x[:, 1]), [0.5, 0], [1, 1]),
+        {"type": "ineq", "fun": lambda x: (x[:, 0] - 0.5, x[:, 1])},
+    ],
+)
+@pytest.mark.parametrize("population", [2, 5])
+def test_a_vectorized_constraint_may_return_a_tuple_of_columns(tmp_path, constraints, population):
+    options = {"algorithm": {"random": {"population": population}}, "evaluations": 30}
+    evaluations = history(
+        tmp_path, "s", square, constraints=constraints, vectorized=True, **options
+    )
+    assert [one.constraints["c1"] for one in evaluations] == [
+        one.params["x"][1] for one in evaluations
+    ]
+
+
+def test_a_square_matrix_of_constraints_is_not_read_transposed():
+    rows = NonlinearConstraint(lambda x: [x[:, 0], x[:, 1], x[:, 0]], [0] * 3, 1)
+    options = {"algorithm": {"random": {"population": 3}}, "evaluations": 9, "vectorized": True}
+    with pytest.raises(genepool.InvalidArgumentError, match="a row for each"):
+        genepool.minimize(square, BOX, constraints=rows, **options)
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_a_constraint_that_returns_none_is_named(vectorized):
+    constraints = [DISC, NonlinearConstraint(lambda x: None, 0, 1)]
+    with pytest.raises(genepool.SessionFailedError, match=r"constraints\[1\] returned None"):
+        genepool.minimize(square, BOX, constraints=constraints, vectorized=vectorized, **SEARCH)

@@ -87,8 +87,8 @@ def test_refused_rules_are_only_measured(constraint, tmp_path):
         ({"require": ["x[0] <"]}, r"require\[0\].*column"),
         ({"require": ["x[3] < 1"], "bounds": UNLIKE}, r"x\[3\], but x has 3 elements"),
         ({"require": [len]}, "must be a list of texts"),
-        ({"require": ["x[0] < 0.1"], "x0": [0.5, 0.5, 0]}, r"start\[0\]"),
-        ({"x0": [9, 0, 0]}, r"start\[0\].params.x\[0\] is 9"),
+        ({"require": ["x[0] < 0.1"], "x0": [0.5, 0.5, 0]}, "^x0 "),
+        ({"x0": [9, 0, 0]}, r"^x0\[0\] is 9"),
         ({"constraints": LinearConstraint([1, 1, 1], 4, 5, keep_feasible=True)}, "require"),
     ],
 )

@@ -42,6 +42,9 @@ def measured(session):
         ([row for _, row in FRAME.iterrows()],),
         (list(FRAME.itertuples(index=False)),),
         (FRAME.to_records(index=False),),
+        (FRAME.set_axis(["Stress [MPa]", " Mass", "COST"], axis=1),),
+        (FRAME.assign(Cost=9),),
+        (FRAME[::-1].set_axis(pd.RangeIndex(2, 0, -1)),),
         (pd.DataFrame(ROWS),),
         (pd.DataFrame(ROWS, columns=["cost", "kg", "MPa"]),),
     ],
@@ -92,6 +95,30 @@ def test_labels_count_in_metrics_amend_and_minimize(client):
     options = {"objectives": 2, "evaluations": 1, "constraints": {"type": "ineq", "fun": sum}}
     result = genepool.minimize(lambda x: pd.Series({"f1": 2, "f0": 1}), [(0, 1)], **options)
     assert result.fun.tolist() == [[1, 2]]
+
+
+def test_a_range_of_ids_is_read_by_id_in_any_order(client):
+    session = client.create(TWO)
+    session.tell(session.ask().ids[::-1], FRAME.set_axis(pd.RangeIndex(1, 3)))
+    assert measured(session) == ROWS
+
+
+def test_shuffled_row_numbers_are_warned_of(client):
+    shuffled = FRAME.sort_values("cost", ascending=False)
+    session = client.create(TWO)
+    with pytest.warns(RuntimeWarning, match="out of order.*sort_index") as caught:
+        session.tell(session.ask(), shuffled)
+    assert caught[0].filename == __file__
+
+    session = client.create(TWO, fresh=True)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
+        session.tell(session.ask().ids[shuffled.index], shuffled)
+    assert measured(session) == ROWS
+
+    session = client.create(sphere_spec(10), fresh=True)
+    with pytest.warns(RuntimeWarning, match="out of order"):
+        session.optimize(lambda x: pd.Series(x[:, 0])[::-1], vectorized=True)
 
 
 MASKED = np.ma.array([7.0, 1.0], mask=[True, False])

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+import functools
 import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from genepool._calls.advice import warn
+from genepool._calls.headings import Headings
 from genepool._errors import InvalidArgumentError
 from genepool._layout import Ids
+
+_SHUFFLED = (
+    "the rows' index is out of order, as after sort_values, but they go to the candidates by "
+    "position. Undo that with sort_index(), or confirm the order with reset_index(drop=True)"
+)
 
 
 def by_label(values: Any, names: Sequence[str]) -> Any:
@@ -20,13 +28,15 @@ def by_label(values: Any, names: Sequence[str]) -> Any:
     labels = _labels_of(values)
     if not labels:
         return values
-    known = [(place, label) for place, label in enumerate(labels) if label in names]
+    name_of = _names_by_label(tuple(labels), tuple(names))
+    keys = [name_of.get(label, label) for label in labels]
+    known = [(place, key) for place, key in enumerate(keys) if key in names]
     fits_by_position = len(labels) == len(names) and all(names[i] == one for i, one in known)
     if not known or (fits_by_position and len(known) < len(names)):
         return values
     if isinstance(values, tuple):
-        return dict(zip(labels, values, strict=True))
-    return {label: values[label] for label in labels}
+        return dict(zip(keys, values, strict=True))
+    return {key: values[label] for key, label in zip(keys, labels, strict=True)}
 
 
 def in_order_of_ids(values: Any, ids: Ids) -> Any:
@@ -44,13 +54,42 @@ def in_order_of_ids(values: Any, ids: Ids) -> Any:
     if index.tolist() == wanted:
         return values
     if index.is_unique and set(index) == set(wanted):
-        only_counts_rows = type(index) is pandas.RangeIndex and index.name != "id"
-        return values if only_counts_rows else values.loc[wanted]
+        return values.loc[wanted]  # Ids start at 1, so these are no row numbers.
     if has_column:
         raise InvalidArgumentError(
             f"the rows have the ids {index.to_numpy()}, but the candidates told are {ids}"
         )
+    # Ids that were shuffled along with the rows still fit them.
+    if len(index) == len(ids) and _is_shuffled(index) and np.any(np.sort(ids)[index] != ids):
+        warn(_SHUFFLED)
     return values
+
+
+def warn_if_shuffled(values: Any) -> None:
+    """Of what a function returns, whose rows have no ids to go by."""
+    if type(values) is np.ndarray or (pandas := sys.modules.get("pandas")) is None:
+        return
+    if isinstance(values, Mapping):
+        values = tuple(values.values())
+    for part in values if isinstance(values, tuple) else [values]:
+        if isinstance(part, pandas.DataFrame | pandas.Series) and _is_shuffled(part.index):
+            warn(_SHUFFLED)
+            return
+
+
+def _is_shuffled(index: Any) -> bool:
+    """Whether it has the row numbers from 0, in another order."""
+    if index.dtype.kind not in "iu" or index.is_monotonic_increasing:
+        return False
+    return set(index) == set(range(len(index)))
+
+
+@functools.lru_cache(maxsize=64)
+def _names_by_label(labels: tuple[Any, ...], names: tuple[str, ...]) -> dict[Any, str]:
+    if set(names) <= set(labels):  # Then "Cost" beside "cost" is just another column.
+        return {}
+    texts = tuple(dict.fromkeys(label for label in labels if isinstance(label, str)))
+    return dict(zip(texts, Headings(names, ()).names_of(texts), strict=True))
 
 
 def _labels_of(values: Any) -> Sequence[Any]:

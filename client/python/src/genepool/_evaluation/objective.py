@@ -15,7 +15,7 @@ import numpy as np
 
 from genepool._batch import Chunk
 from genepool._calls.arrays import ShapeError, side_by_side
-from genepool._calls.labels import by_label
+from genepool._calls.labels import by_label, warn_if_shuffled
 from genepool._calls.measurements import note_booleans, read_many, read_one
 from genepool._calls.results import Results
 from genepool._errors import InvalidArgumentError
@@ -187,6 +187,7 @@ class Objective:
         return ChunkResults(results)
 
     def _read_rows(self, values: Any, count: int) -> Results:
+        warn_if_shuffled(values)
         values = by_label(values, self.layout.measures)
         if isinstance(values, tuple):
             results = read_many(self.layout, count, side_by_side(values))

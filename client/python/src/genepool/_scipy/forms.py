@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from genepool._calls.arrays import ShapeError, as_floats, boolean_flags
+from genepool._calls.arrays import ShapeError, as_floats, boolean_flags, side_by_side
+from genepool._calls.labels import warn_if_shuffled
 from genepool._errors import InvalidArgumentError
 from genepool._layout import Floats
 
@@ -42,9 +43,12 @@ class Box:
         if x0 is not None and x0.shape[1:] != lower.shape:
             raise InvalidArgumentError(f"x0 has {x0.shape[-1]} values for {len(lower)} variables")
         whole = np.broadcast_to(np.asarray(integrality, dtype=bool), lower.shape)
-        return cls(
+        box = cls(
             np.where(whole, np.ceil(lower), lower), np.where(whole, np.floor(upper), upper), whole
         )
+        if x0 is not None:
+            box._check_inside(x0)
+        return box
 
     @cached_property
     def uniform(self) -> bool:
@@ -66,6 +70,15 @@ class Box:
 
     def rounded(self, x: Floats) -> Floats:
         return np.where(self.whole, np.round(x), x)
+
+    def _check_inside(self, x0: Floats) -> None:
+        x = self.rounded(x0)
+        for row, i in np.argwhere(~((self.lower <= x) & (x <= self.upper))):
+            place = f"x0[{i}]" if len(x0) == 1 else f"x0[{row}][{i}]"
+            raise InvalidArgumentError(
+                f"{place} is {x0[row, i]}, but must be within its bounds, "
+                f"{self.lower[i]} to {self.upper[i]}"
+            )
 
     def _kind(self, i: int) -> dict[str, Any]:
         return {
@@ -103,7 +116,12 @@ class Constraint:
 
     def __call__(self, x: Floats) -> Any:
         """A row of values for one point, or for each of several. Booleans stay booleans."""
+        if x.ndim == 2 and 1 < len(x) == self.count and self.fun and self.comes_first:
+            # A square matrix would hide that the function gives a column for each candidate.
+            return np.vstack([self(x[:-1]), self(x[-1:])])
         values = self.values_at(x)
+        if values is None:
+            raise InvalidArgumentError(f"{self.argument} returned None")
         if x.ndim == 1:
             if values.size != self.count:
                 raise InvalidArgumentError(
@@ -121,7 +139,11 @@ class Constraint:
     def values_at(self, x: Floats) -> Any:
         if self.fun is not None:
             given = self.fun(x.copy(), *self.args)
-            values = as_floats(given)
+            if given is None:
+                return None
+            warn_if_shuffled(given)
+            is_columns = x.ndim == 2 and isinstance(given, tuple) and len(given) > 0
+            values = side_by_side(given) if is_columns else as_floats(given)
             flags = boolean_flags(given)
             return values.astype(bool) if all(flags) and not np.isnan(values).any() else values
         if self.matrix is None:
@@ -186,7 +208,7 @@ def _count_values(constraint: Constraint, box: Box, vectorized: bool) -> int:
     while True:
         x = box.rounded(box.lower + (box.upper - box.lower) * generator.random(len(box.lower)))
         try:
-            return int(constraint.values_at(x[None] if vectorized else x).size)
+            return int(np.size(constraint.values_at(x[None] if vectorized else x)))
         except Exception:
             if (tries := tries + 1) == _PROBES:
                 raise

@@ -12,7 +12,7 @@ import numpy as np
 
 from genepool._calls.advice import warn
 from genepool._calls.arrays import side_by_side
-from genepool._calls.labels import by_label
+from genepool._calls.labels import by_label, warn_if_shuffled
 from genepool._calls.measurements import by_name
 from genepool._errors import InvalidArgumentError
 from genepool._evaluation.objective import PartlyLocal, Rejected, Screened
@@ -87,7 +87,9 @@ class ObjectivesAndConstraints(PartlyLocal):
         values = by_label(values, self.objective_names)
         count = expected = len(self.objective_names)
         if x.ndim == 2:
-            values = side_by_side(values) if isinstance(values, tuple) else values
+            if isinstance(values, tuple):
+                warn_if_shuffled(values)
+                values = side_by_side(values)
             if np.ndim(values) == 2 and len(values) == len(x):
                 count = np.shape(values)[1]
         elif isinstance(values, tuple | list | np.ndarray):

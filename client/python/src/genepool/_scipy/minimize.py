@@ -14,8 +14,10 @@ from genepool._calls.leases import DEFAULT_LEASE
 from genepool._client import Session, connect, local
 from genepool._errors import InvalidArgumentError
 from genepool._records import Result
+from genepool._scipy.fingerprint import compare_args
 from genepool._scipy.forms import Box, read_constraints
 from genepool._scipy.function import ObjectivesAndConstraints, read_args
+from genepool._scipy.keywords import naming_equivalents
 from genepool._scipy.problem import Problem
 from genepool._scipy.screening import Screen
 from genepool._transport.addresses import Addresses
@@ -23,6 +25,7 @@ from genepool._transport.addresses import Addresses
 _EVALUATIONS_PER_VARIABLE = 1000
 
 
+@naming_equivalents
 def minimize(
     fun: Callable[..., Any],
     bounds: Any,
@@ -115,7 +118,8 @@ def minimize(
         server: An address or several, as in `connect`. The token and the TLS settings come from
             the `GENEPOOL_*` variables. Default: a private server.
         data: The folder in which the private server keeps the search. Default: none is kept.
-        name: The session's name. With `data` or `server`, the same call resumes it.
+        name: The session's name. With `data` or `server`, the same call resumes it. Its
+            results are kept even if `fun` or `args` have changed; other `args` get a warning.
         lease: As in `connect`.
 
     Raises:
@@ -141,6 +145,7 @@ def minimize(
     }
     if all(rule is None for rule in stop.values()):
         stop["evaluations"] = _EVALUATIONS_PER_VARIABLE * len(box.lower)
+    is_stored = server is not None or data is not None
     settings: dict[str, Any] = {
         "objectives": [{"name": f"f{i}"} for i in range(objectives) if objectives > 1],
         "algorithm": algorithm,
@@ -148,7 +153,7 @@ def minimize(
         "noisy": noisy,
         "asynchronous": asynchronous,
         "workers": {"max_failures": max_failures, "backups": backups or None},
-        "durability": "memory" if server is None and data is None else "disk",
+        "durability": "disk" if is_stored else "memory",
     }
     if early_stopping is not None:
         settings["early_stopping"] = _as_options(early_stopping, "steps")
@@ -174,6 +179,8 @@ def minimize(
             tuple(one.name for one in session.spec.constraints),
             tuple(one.name for one in session.spec.metrics),
         )
+        if is_stored:
+            compare_args(client, session, evaluate.args)
         _resume_if_halted(session)
         return session.optimize(
             evaluate,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -42,6 +43,17 @@ class Problem:
         self, client: Client, name: str | None, create: Callable[[Spec], Session]
     ) -> Session:
         """`create` gets the problem's part of the spec."""
+        try:
+            return self._create(client, name, create)
+        except InvalidArgumentError as refusal:
+            # Without the row's number, since rows may have been left out.
+            start = "x0" if len(self._starts) == 1 else "a row of x0"
+            message = re.sub(r"^start\[\d+\](\.params(?!\.))?", start, str(refusal))
+            raise InvalidArgumentError(message) from None
+
+    def _create(
+        self, client: Client, name: str | None, create: Callable[[Spec], Session]
+    ) -> Session:
         if not self._linear or (not self._needs_rules and self._is_stored_plain(client, name)):
             return create(self._plain_spec())
         starts = [x for x in self._starts if not self._breaks_linear_rule(x)]
@@ -73,10 +85,8 @@ class Problem:
             return False
 
     def _breaks_linear_rule(self, start: Floats) -> bool:
-        """A point outside the bounds is left for the server to refuse."""
-        box, x = self._box, self._box.rounded(start)
-        is_inside = bool(np.all((box.lower <= x) & (x <= box.upper)))
-        return is_inside and not all(rule.allows(x) for rule in self._linear.values())
+        x = self._box.rounded(start)
+        return not all(rule.allows(x) for rule in self._linear.values())
 
     def _plain_spec(self) -> Spec:
         return self._spec(self._limits, self._required, self._starts)
