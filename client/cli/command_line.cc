@@ -21,6 +21,7 @@
 #include "client/cli/usage/completion.h"
 #include "client/cli/usage/spec_schema.h"
 #include "format/duration.h"
+#include "format/suggestion.h"
 #include "format/utf8.h"
 
 namespace genepool::cli {
@@ -343,8 +344,16 @@ class Parser {
 
   std::string DescribeExtras() const {
     const std::string first = app_.remaining(/*recurse=*/true).front();
-    if (absl::StartsWith(first, "-")) return absl::StrCat("unknown option ", first);
-    if (app_.get_subcommands().empty()) return absl::StrCat("unknown command \"", first, "\"");
+    const bool has_command = !app_.get_subcommands().empty();
+    std::vector<std::string> known;
+    for (const CLI::App* command : app_.get_subcommands({})) known.push_back(command->get_name());
+    for (const CLI::Option* option :
+         (has_command ? app_.get_subcommands()[0] : &app_)->get_options())
+      known.push_back(option->get_name());
+    const std::optional<std::string> nearest = NearestName(first, known);
+    const std::string guess = nearest ? absl::StrCat("; did you mean ", *nearest, "?") : "";
+    if (absl::StartsWith(first, "-")) return absl::StrCat("unknown option ", first, guess);
+    if (!has_command) return absl::StrCat("unknown command \"", first, "\"", guess);
     return absl::StrCat("unexpected argument \"", first, "\"",
                         TakesProgram() ? "; the program goes after --" : "");
   }

@@ -71,6 +71,17 @@ def test_a_first_failure_points_to_try_and_to_the_output(box):
     assert "exited with status 3" in tried.err
 
 
+def test_the_usual_slips_are_named(box):
+    box.write("deck", "{{x}}")
+    spec = write_spec(box)
+    assert "add --template deck" in box.run("try", spec, "--", "cat", "deck", code=1).err
+    assert "has {{y}}" in box.run("run", spec, "--stdin", "deck", "--", "cat").err
+    missing = box.run("try", spec, "--result-file", "a.txt", "--", "touch", "a.out", code=1)
+    assert "The folder has: a.out" in missing.err
+    assert "did you mean --template?" in box.run("try", spec, "--tempalte", code=2).err
+    assert "change the number" in box.run("try", spec, "--", "echo", "{{x:<020e}}", code=2).err
+
+
 def test_check_says_what_auto_would_do(box):
     small = box.run("check", write_spec(box, algorithm="auto", evaluations=60)).out
     assert "for the whole budget" in small
@@ -87,7 +98,7 @@ def test_check_says_what_auto_would_do(box):
 
 def test_number_formats_are_pythons(box):
     chance = random.Random(1)
-    parts = [["", "<", ">", "^", "*=", "0<"], ["", "+", " ", "-"], ["", "#"], ["", "0"], ["", "30"]]
+    parts = [["", " <", ">", " ^", "*=", "0>"], ["", "+", " ", "-"], ["", "#"], ["", "0"], ["", "30"]]
     formats = [
         "".join(map(chance.choice, [*parts, ["", ".5", ".17"], "eEfFgG"])) for _ in range(200)
     ]
@@ -146,6 +157,7 @@ def test_keep_best_leaves_only_the_best_and_goes_on_after_a_resume(box):
     assert (folder / "mesh").read_text() == f"{best['id']}\n"
     assert (folder / "genepool-stderr.txt").read_text() == "meshed\n"
     assert str(folder) in box.run("best", "s").out
+    assert str(folder.parent) in box.run("delete", "s").err
 
 
 def test_keep_best_follows_a_front_and_a_noisy_answer(box):

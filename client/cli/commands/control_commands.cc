@@ -4,6 +4,7 @@
 #include "base/status_macros.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/session/access.h"
+#include "client/cli/session/folder_keeping.h"
 #include "client/cli/terminal/console.h"
 #include "client/cli/terminal/summary.h"
 #include "client/cli/terminal/text.h"
@@ -52,6 +53,10 @@ absl::Status Delete(const Arguments& arguments) {
   request.set_session(arguments.name);
   if (session.ok()) request.set_uid(session->uid());
   RETURN_IF_ERROR(client.DeleteSession(request));
+  if (session.ok()) {
+    for (const std::string& folder : FindSessionFolders(arguments, *session))
+      Note(absl::StrCat("The program's files stay in ", folder, "."));
+  }
   if (!arguments.json) return Print(absl::StrCat("Deleted ", Printable(arguments.name), "\n"));
   return Print(
       JsonObject().Add("session", JsonString(arguments.name)).Add("deleted", "true").Finish() +

@@ -1,7 +1,9 @@
 // One candidate, and no session.
 
 #include <filesystem>
+#include <fstream>
 #include <memory>
+#include <set>
 #include <span>
 #include <stop_token>
 
@@ -126,6 +128,37 @@ void AdviseOnLongNumbers(const Tried& tried) {
   }
 }
 
+bool HoldsPlaceholder(const std::string& path, const v1::Spec& spec) {
+  if (std::error_code error; !std::filesystem::is_regular_file(path, error)) return false;
+  std::string start(size_t{1} << 20, 0);
+  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  return std::any_of(
+      spec.variables().begin(), spec.variables().end(),
+      [&](const v1::Variable& one) { return absl::StrContains(start, "{{" + one.name()); });
+}
+
+std::string AdviceOnFailure(const Arguments& arguments, const Tried& tried) {
+  for (const std::string& word : std::span(tried.trial.command).subspan(1)) {
+    if (arguments.program.templates.empty() && HoldsPlaceholder(word, tried.spec))
+      return absl::StrCat("\n", word, " has placeholders. To have them filled in, add --template ",
+                          ShellQuoted(word));
+  }
+  const std::string& failure = tried.trial.result.failure();
+  if (absl::StartsWith(failure, "the result file")) {
+    std::set<std::string> names;
+    std::error_code error;
+    for (std::filesystem::directory_iterator entry(tried.folder, error), end;
+         entry != end && names.size() < 20; entry.increment(error))
+      names.insert(entry->path().filename());
+    return "\nThe folder has: " + absl::StrJoin(names, ", ");
+  }
+  for (const char* start : {"no answer", "the answer lacks", "the last line"}) {
+    if (absl::StartsWith(failure, start))
+      return "\nFor an answer in a file, see --result-file; for one in another form, --match.";
+  }
+  return "";
+}
+
 absl::StatusOr<Trial> EvaluateOnce(Program& program, const v1::Session& checked,
                                    const FolderKeeper& keep) {
   const GracefulStop interruption;
@@ -144,8 +177,9 @@ absl::Status Try(const Arguments& arguments) {
   std::error_code error;
   Tried tried{checked.spec(), checked.probe(), program->Fillings(checked.probe())};
   tried.folder = std::filesystem::current_path(error);
-  const KeptFolders place(
-      (std::filesystem::absolute(arguments.data, error) / "tried").lexically_normal());
+  const KeptFolders place((std::filesystem::absolute(arguments.data, error) /
+                           (arguments.keep == KeepRule::kAll ? "kept/tried" : "tried"))
+                              .lexically_normal());
   const auto keep = [&](const Trial& trial, ScratchFolder& folder, bool in_use) {
     const std::vector<int64_t> earlier = place.Ids();
     const int64_t number = earlier.empty() ? 1 : std::ranges::max(earlier) + 1;
@@ -163,14 +197,12 @@ absl::Status Try(const Arguments& arguments) {
           : FormatInputs(tried) + FormatReadings(tried) +
                 (result.has_failure() ? FormatEndOfOutput(tried.trial.transcript.output) : "")));
   if (!tried.trial.doubt.empty()) Note("Warning: " + tried.trial.doubt);
+  if (const std::string unused = program->WarningOfUnused(); !unused.empty())
+    Note("Warning: " + unused);
   AdviseOnLongNumbers(tried);
   if (!result.has_failure()) return absl::OkStatus();
-  return absl::FailedPreconditionError(absl::StrCat(
-      "the candidate failed: ", result.failure(),
-      absl::StartsWith(result.failure(), "no answer") ||
-              absl::StartsWith(result.failure(), "the answer lacks")
-          ? "\nFor an answer in a file, see --result-file; for one in another form, --match."
-          : ""));
+  return absl::FailedPreconditionError(
+      absl::StrCat("the candidate failed: ", result.failure(), AdviceOnFailure(arguments, tried)));
 }
 
 }  // namespace genepool::cli

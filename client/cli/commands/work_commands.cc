@@ -28,7 +28,8 @@ absl::Status CompareEvaluator(OpenedSession& opened, const Program& program, boo
   if (!known.empty()) {
     Note(
         "Warning: the command or its templates changed since this session was last run. Earlier "
-        "results are kept; genepool run --fresh starts over.");
+        "results are kept; genepool run --fresh starts over.\nAn option such as --template or "
+        "--match may be missing: each worker needs them all.");
     if (!replace) return absl::OkStatus();
   }
   v1::Session changes;

@@ -62,16 +62,25 @@ absl::StatusOr<std::vector<double>> RequiredValues(const AnswerNames& names,
   return values;
 }
 
-Readings ReadMembers(const AnswerNames& names, const OutputLine& line) {
+Readings ReadMembers(const AnswerNames& names, const OutputLine& line,
+                     const std::vector<JsonMember>& members) {
   Readings readings(names.all().size());
   std::vector<bool> exact(readings.size());
-  for (const JsonMember& member : ReadJsonLine(line.text)) {
+  for (const JsonMember& member : members) {
     const std::optional<size_t> place = names.Find(member.key);
     if (!place || exact[*place]) continue;
     readings[*place] = line.Read(member.text);
     exact[*place] = member.key == names.all()[*place];
   }
   return readings;
+}
+
+std::optional<std::string> FailureAmong(const std::vector<JsonMember>& members) {
+  for (const JsonMember& member : members) {
+    if (member.key == "failure" && member.is_text && !member.text.empty())
+      return PrintableText(member.text.substr(0, StreamTail::kSize));
+  }
+  return std::nullopt;
 }
 
 // A comma parts numbers only when a space follows it: "1,5" may well be one number.
@@ -99,6 +108,8 @@ Readings FittingNumbers(const AnswerNames& names, const OutputLine& line) {
 bool Disagree(const Reading& one, const Reading& other) {
   const double first = one.number().value_or(NAN);
   const double second = other.number().value_or(NAN);
+  if (one.number() && other.number() && !(std::isfinite(first) && std::isfinite(second)))
+    return first != second;
   return std::abs(first - second) > 1e-3 * std::min(std::abs(first), std::abs(second));
 }
 
@@ -158,11 +169,7 @@ void AnswerReader::Append(absl::string_view output) {
 void AnswerReader::EndSource() {
   if (!line_.empty()) EndLine();
   search_.EndSource(source_);
-  for (const JsonMember& member : ReadJsonLine(last_line_.text)) {
-    if (member.key == "failure" && member.is_text && !member.text.empty()) {
-      failure_ = PrintableText(member.text.substr(0, StreamTail::kSize));
-    }
-  }
+  if (auto failure = FailureAmong(ReadJsonLine(last_line_.text))) failure_ = std::move(failure);
 }
 
 void AnswerReader::StartFile(absl::string_view name) {
@@ -178,11 +185,12 @@ void AnswerReader::EndLine() {
   if (line_.size() > kLongestLine) line_ += "[cut]";
   if (step_search_ && !in_file_) NoteStep(step_search_->Take(line_));
   RemoveColours(line_);
-  const OutputLine line{absl::StripAsciiWhitespace(absl::StripPrefix(line_, "\xEF\xBB\xBF")),
-                        source_, ++line_number_};
+  const absl::string_view text = absl::StripPrefix(line_, "\xEF\xBB\xBF");
+  const OutputLine line{absl::StripAsciiWhitespace(text), source_, ++line_number_,
+                        text.size() - absl::StripLeadingAsciiWhitespace(text).size()};
   if (!line.text.empty()) {
     const std::optional<size_t> named = NoteNamedValue(line);
-    if (mentions_.Note(line) && line.text.front() == '{') last_json_.Keep(line);
+    NoteMentions(line);
     if (on_step_) {
       const std::optional<std::string> objective = NoteFormsOfStep(line, named);
       if (!step_search_ && !in_file_) NoteStep(objective);
@@ -194,6 +202,21 @@ void AnswerReader::EndLine() {
     last_line_.Keep(line);
   }
   line_.clear();
+}
+
+void AnswerReader::NoteMentions(const OutputLine& line) {
+  std::vector<JsonMember> members = ReadJsonLine(line.text);
+  if (members.empty()) {
+    mentions_.Note(line);
+    // As a line of JSON that spans several.
+    if (absl::StartsWith(line.text, R"("failure")"))
+      members = ReadJsonLine(absl::StrCat("{", absl::StripSuffix(line.text, ","), "}"));
+  } else {
+    const Readings named = ReadMembers(names_, line, members);
+    mentions_.NoteMembers(named);
+    if (HasAnyRequired(names_, named)) last_json_ = std::string(line.text);
+  }
+  if (auto failure = FailureAmong(members)) earlier_failure_ = std::move(failure);
 }
 
 std::optional<size_t> AnswerReader::NoteNamedValue(const OutputLine& line) {
@@ -222,7 +245,7 @@ std::optional<std::string> AnswerReader::NoteFormsOfStep(const OutputLine& line,
     if (*named == 0) objective = readings_[0];
     if (objective && !objective->number()) objective = mentions_.last(0);
   } else if (line.text.front() == '{') {
-    const Readings members = ReadMembers(names_, line);
+    const Readings members = ReadMembers(names_, line, ReadJsonLine(line.text));
     Overlay(members, 0, readings_);
     objective = members[0];
   } else if (!readings_[0]) {  // A program that names its objective means something else by
@@ -244,8 +267,11 @@ void AnswerReader::NoteStep(const std::optional<std::string>& objective) {
 
 absl::StatusOr<std::vector<double>> AnswerReader::Finish() {
   EndSource();
-  FillGaps(ReadForms());
+  form_ = ReadForms();
+  const bool filled = FillGaps();
   const absl::Status matched = ApplyPatterns();
+  // Values from before the last line do not outrank a failure from there.
+  if (!failure_ && (filled || on_step_ || !patterns_.empty())) failure_ = earlier_failure_;
   if (failure_) return absl::AbortedError(*failure_);
   RETURN_IF_ERROR(matched);
   if (!HasAnyRequired(names_, readings_)) return NoAnswer(names_, last_line_.text);
@@ -253,12 +279,18 @@ absl::StatusOr<std::vector<double>> AnswerReader::Finish() {
     doubt_ = absl::StrCat("no line of standard output begins with ", names_.all().front(),
                           ", so there are no steps to stop at. --match can find them anywhere.");
   }
+  const auto is_from_file = [](const auto& one) { return one && one->source != kStandardOutput; };
+  if (const auto& first = readings_.front();
+      in_file_ && first && std::ranges::none_of(readings_, is_from_file)) {
+    doubt_ = absl::StrCat("no value was found in a result file, so ", names_.all().front(),
+                          " comes from ", first->Quote());
+  }
   return RequiredValues(names_, readings_);
 }
 
 // The first that fits counts.
 AnswerReader::Form AnswerReader::ReadForms() {
-  const Readings json = ReadMembers(names_, last_line_.View());
+  const Readings json = ReadMembers(names_, last_line_.View(), ReadJsonLine(last_line_.text));
   Overlay(json, names_.required(), readings_);
   if (!on_step_ && HasAnyRequired(names_, json)) {
     std::copy_n(json.begin(), names_.required(), readings_.begin());
@@ -270,23 +302,30 @@ AnswerReader::Form AnswerReader::ReadForms() {
   return numbers_.empty() ? Form::kNone : Form::kNumbers;
 }
 
-// A value that no form gave may stand within a line, or in JSON that other lines follow.
-void AnswerReader::FillGaps(Form form) {
-  const Readings json = ReadMembers(names_, last_json_.View());
+// A value that no form gave may stand within a line, or in JSON that other lines follow. Returns
+// whether a required one did.
+bool AnswerReader::FillGaps() {
+  bool filled = false;
   for (size_t i = 0; i < readings_.size(); ++i) {
     std::optional<Reading>& reading = readings_[i];
     const std::optional<Reading>& mention = mentions_.last(i);
-    const bool is_json = mention && json[i] && json[i]->SharesLineWith(*mention);
+    const bool required = i < names_.required();
+    // A last line of JSON is the whole answer of its source.
+    if (form_ == Form::kJson &&
+        (reading || (required && mention && mention->source == last_line_.source)))
+      continue;
     const bool punctuated = reading && mention && !reading->number() && mention->number() &&
                             mention->SharesLineWith(*reading);
     if (!reading || punctuated) {
-      reading = is_json ? json[i] : mention;
-      if (!is_json) Doubt(i, mentions_.rival(i));
-    } else if (form != Form::kJson) {
-      Doubt(i, is_json ? json[i] : mention);
+      reading = mention;
+      filled = filled || required;
+      Doubt(i, mentions_.rival(i));
+    } else {
+      Doubt(i, mention);
       if (!on_step_ && i < numbers_.size()) Doubt(i, numbers_[i]);
     }
   }
+  return filled;
 }
 
 void AnswerReader::Doubt(size_t place, const std::optional<Reading>& other) {
@@ -309,6 +348,10 @@ absl::Status AnswerReader::ApplyPatterns() {
                                                             " matches nothing in standard output",
                                                             in_file_ ? " or a result file" : "")));
     }
+    if (const auto& found = readings_[pattern.place()]; found && found->within_number) {
+      doubt_ = absl::StrCat("the pattern for ", name, " takes ", found->word,
+                            " from within a longer number: ", found->Quote());
+    }
     const bool has_no_bound =
         absl::StrContains(pattern.text(), "(?s") || absl::StrContains(pattern.text(), "[\\s\\S]");
     if (search_.slid() && has_no_bound) {
@@ -319,12 +362,18 @@ absl::Status AnswerReader::ApplyPatterns() {
   return status;
 }
 
+bool AnswerReader::found_only_within_lines() const {
+  return form_ == Form::kNone && std::ranges::none_of(patterns_, [&](const Pattern& one) {
+           return one.place() < names_.required();
+         });
+}
+
 bool AnswerReader::HasPattern(size_t place) const {
   return std::ranges::count(patterns_, place, &Pattern::place) > 0;
 }
 
 const std::string& AnswerReader::json_line() const {
-  return absl::StartsWith(last_line_.text, "{") ? last_line_.text : last_json_.text;
+  return absl::StartsWith(last_line_.text, "{") ? last_line_.text : last_json_;
 }
 
 std::vector<double> AnswerReader::Metrics() const {

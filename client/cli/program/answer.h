@@ -40,12 +40,14 @@ class AnswerReader {
   // if the program reported NaN or a failure, INVALID_ARGUMENT if its answer could not be read.
   absl::StatusOr<std::vector<double>> Finish();
 
-  // These three are for after Finish, whatever it gave.
+  // These four are for after Finish, whatever it gave.
   // One value for each metric, NaN where there is no number.
   std::vector<double> Metrics() const;
   const Readings& readings() const { return readings_; }
   // Why a value may not be the one that was meant; empty if there is no doubt.
   const std::string& doubt() const { return doubt_; }
+  // Whether no form and no pattern fits, so that the values may be those of a line of a log.
+  bool found_only_within_lines() const;
 
   // Whether the listener has declined further lines.
   bool ended() const { return ended_; }
@@ -69,11 +71,12 @@ class AnswerReader {
   };
 
   void EndLine();
+  void NoteMentions(const OutputLine& line);
   std::optional<size_t> NoteNamedValue(const OutputLine& line);
   std::optional<std::string> NoteFormsOfStep(const OutputLine& line, std::optional<size_t> named);
   void NoteStep(const std::optional<std::string>& objective);
   Form ReadForms();
-  void FillGaps(Form form);
+  bool FillGaps();
   void Doubt(size_t place, const std::optional<Reading>& other);
   absl::Status ApplyPatterns();
   bool HasPattern(size_t place) const;
@@ -93,12 +96,14 @@ class AnswerReader {
   bool after_return_ = false;
   std::string line_;
   KeptLine last_line_;
-  KeptLine last_json_;
+  std::string last_json_;
 
   Readings readings_;  // Until Finish, those of named lines.
   // Of a line of numbers that counts though it may not be the last: a step, or one above metrics.
   Readings numbers_;
+  Form form_ = Form::kNone;
   std::optional<std::string> failure_;
+  std::optional<std::string> earlier_failure_;  // On any line.
   std::string doubt_;
 };
 

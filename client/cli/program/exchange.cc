@@ -203,6 +203,11 @@ ExchangeReply ExchangeLine(ProgramInstance& instance, const ExchangeRequest& req
   if (absl::IsInvalidArgument(values.status())) {
     return FailedReply(child, values.status().message());
   }
+  if (values.ok() && reader.found_only_within_lines() && instance.result_files.empty()) {
+    return FailedReply(
+        child, "no answer: with --persistent, its line must begin with a name or fit --match",
+        reader.last_line());
+  }
   child.TakeErrorText();
   ExchangeReply reply = {.reusable = event == Child::Event::kAnswered};
   if (values.ok()) {

@@ -85,7 +85,7 @@ absl::StatusOr<InputFiles::TemplateFile> InputFiles::ReadTemplate(absl::string_v
   std::error_code error;
   const fs::file_status status = fs::status(path, error);
   if (error) return Unreadable(flag, path, error.message());
-  if (!is_regular_file(status)) return Unreadable(flag, path, "not a file");
+  if (!is_regular_file(status) && path != "/dev/null") return Unreadable(flag, path, "not a file");
   const std::ifstream file(path, std::ios::binary);
   if (!file) return Unreadable(flag, path, LastError().message());
   std::ostringstream bytes;

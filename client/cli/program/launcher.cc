@@ -112,6 +112,24 @@ absl::Status Launcher::Bind(const v1::Spec& spec) {
   return files_.Bind(spec);
 }
 
+// A program with a template may read the rest from the JSON, so there only none at all is suspect.
+std::string Launcher::WarningOfUnused(const v1::Spec& spec) const {
+  std::vector<std::string> unused;
+  for (const v1::Variable& variable : spec.variables()) {
+    const auto uses = [&](const Template& one) { return one.Uses(variable.name()); };
+    if (!(input_ && uses(*input_)) && std::ranges::none_of(arguments_, uses) &&
+        std::ranges::none_of(files_.templates(), uses, &InputFiles::TemplateFile::content)) {
+      unused.push_back(variable.name());
+    }
+  }
+  const bool none_used = !files_.templates().empty() && std::ssize(unused) == spec.variables_size();
+  if (unused.empty() || !(input_ || none_used)) return "";
+  return absl::StrCat(
+      "no argument or template has {{", unused.front(), "}}",
+      unused.size() > 1 ? absl::StrCat(", nor ", unused.size() - 1, " more of the variables") : "",
+      input_ ? ", so the program does not get it." : ", so the program gets it only as JSON.");
+}
+
 std::vector<Filling> Launcher::Fillings(const v1::Candidate& candidate) const {
   std::vector<Filling> fillings;
   for (const Template& argument : arguments_) argument.ListFillings(candidate, fillings);

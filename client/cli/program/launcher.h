@@ -32,6 +32,7 @@ class Launcher {
 
   const std::string& fingerprint() const { return fingerprint_; }
   absl::Status Bind(const v1::Spec& spec);
+  std::string WarningOfUnused(const v1::Spec& spec) const;
   std::vector<Filling> Fillings(const v1::Candidate& candidate) const;
 
   // What goes to the program's standard input.

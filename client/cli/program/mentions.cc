@@ -45,36 +45,47 @@ absl::string_view ValueWord(absl::string_view rest) {
 
 }  // namespace
 
-bool Mentions::Note(const OutputLine& line) {
-  bool any = false;
+void Mentions::Note(const OutputLine& line) {
   for (size_t i = 0; i < line.text.size(); ++i) {
-    if (line.text[i] == '=' || line.text[i] == ':') any = NoteAt(line, i) || any;
+    if (line.text[i] == '=' || line.text[i] == ':') NoteAt(line, i);
   }
-  return any;
 }
 
-bool Mentions::NoteAt(const OutputLine& line, size_t separator) {
+void Mentions::NoteMembers(const Readings& members) {
+  for (size_t i = 0; i < members.size(); ++i) {
+    if (members[i]) by_name_[i] = {.last = members[i]};
+  }
+}
+
+void Mentions::NoteAt(const OutputLine& line, size_t separator) {
   absl::string_view head = absl::StripTrailingAsciiWhitespace(line.text.substr(0, separator));
-  if (!head.empty() && IsQuote(head.back())) head.remove_suffix(1);
+  const bool quoted = !head.empty() && IsQuote(head.back());
+  if (quoted) head.remove_suffix(1);
+  // In JSON that spans lines, the rest is text within a string.
+  const bool in_json = line.text.front() == '"';
+  if (in_json && !quoted) return;
   for (const size_t length : names_.lengths()) {
     if (length > head.size()) continue;
     const absl::string_view before = head.substr(0, head.size() - length);
     const auto place =
         MayPrecedeName(before) ? names_.Find(head.substr(before.size())) : std::nullopt;
     if (!place) continue;
+    OfOneName& known = by_name_[*place];
+    const auto key_indent = in_json ? std::optional(line.indent + before.size()) : std::nullopt;
+    if (key_indent && known.key_indent && *key_indent > *known.key_indent) return;  // It is nested.
     const absl::string_view rest =
         absl::StripLeadingAsciiWhitespace(line.text.substr(separator + 1));
     Reading reading = line.Read(ValueWord(rest), line.text.size() - rest.size());
-    OfOneName& known = by_name_[*place];
     const absl::string_view label = WordBefore(before);
-    if (known.last && (label != known.label || reading.SharesLineWith(*known.last))) {
+    if (known.last && (label != known.label || reading.SharesLineWith(*known.last) ||
+                       (key_indent && key_indent == known.key_indent))) {
       known.rival = std::move(known.last);
     }
     known.last = std::move(reading);
     known.label.assign(label.data(), label.size());
-    return true;
+    known.key_indent = key_indent;
+    return;
   }
-  return false;
 }
 
 }  // namespace genepool

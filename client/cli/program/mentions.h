@@ -14,8 +14,9 @@ class Mentions {
  public:
   explicit Mentions(const AnswerNames& names) : names_(names), by_name_(names.all().size()) {}
 
-  // Returns whether the line has any.
-  bool Note(const OutputLine& line);
+  void Note(const OutputLine& line);
+  // For a line of JSON, of which only the outermost keys count.
+  void NoteMembers(const Readings& members);
 
   const std::optional<Reading>& last(size_t place) const { return by_name_[place].last; }
   // An earlier one that may be of another thing: on the same line as the last, or after another
@@ -27,9 +28,10 @@ class Mentions {
     std::optional<Reading> last;
     std::string label;  // The word before the last.
     std::optional<Reading> rival;
+    std::optional<size_t> key_indent;  // If the last is a key in JSON that spans lines.
   };
 
-  bool NoteAt(const OutputLine& line, size_t separator);
+  void NoteAt(const OutputLine& line, size_t separator);
 
   const AnswerNames& names_;
   std::vector<OfOneName> by_name_;

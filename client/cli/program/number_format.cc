@@ -44,6 +44,10 @@ absl::StatusOr<NumberFormat> NumberFormat::Parse(absl::string_view text) {
   std::erase(format.flags_, '-');
   format.fill_ = !fill.empty() ? fill[0] : zero.empty() ? ' ' : '0';
   format.align_ = !align.empty() ? align[0] : zero.empty() ? '>' : '=';
+  if (absl::ascii_isdigit(format.fill_) &&
+      (format.fill_ != '0' || format.align_ == '<' || format.align_ == '^')) {
+    return absl::InvalidArgumentError("would pad with digits that change the number");
+  }
   if (!absl::SimpleAtoi(width, &format.width_)) format.width_ = 0;
   if (!absl::SimpleAtoi(precision, &format.precision_)) format.precision_ = 6;
   if (format.type_ == 'd') {

@@ -6,8 +6,8 @@
 #include <array>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
 #include "base/status_macros.h"
 #include "client/cli/program/excerpt.h"
 #include "format/suggestion.h"
@@ -39,6 +39,14 @@ size_t BreakBefore(absl::string_view text, size_t limit) {
   size_t found = near.rfind('\n');
   if (found == absl::string_view::npos) found = near.find_last_of(" \t,");
   return found == absl::string_view::npos ? limit : limit - kNear + found + 1;
+}
+
+bool IsWithinNumber(absl::string_view before, absl::string_view word, absl::string_view after) {
+  static const RE2 kGoesOn(R"((?:\.|[eEdD][-+]?)?\d)");
+  const bool unsigned_start = !word.empty() && (absl::ascii_isdigit(word[0]) || word[0] == '.');
+  re2::StringPiece rest(after.data(), std::min<size_t>(after.size(), 3));
+  return (unsigned_start && !before.empty() && absl::StrContains("0123456789.-", before.back())) ||
+         RE2::Consume(&rest, kGoesOn);
 }
 
 }  // namespace
@@ -154,14 +162,14 @@ std::optional<Reading> PatternSearch::Last(size_t index) const {
   const size_t start = before.rfind('\n') + 1;
   const OutputLine line{text.substr(start, text.find('\n', before.size()) - start), window->source,
                         window->first_line + std::ranges::count(before, '\n')};
-  return line.Read(word, before.size() - start);
+  Reading reading = line.Read(word, before.size() - start);
+  reading.within_number = IsWithinNumber(before, word, text.substr(before.size() + word.size()));
+  return reading;
 }
 
 std::optional<std::string> StepSearch::Take(absl::string_view line) {
-  if (unmatched_.size() > kReach) {
-    const size_t end = unmatched_.find('\n', unmatched_.size() - kReach - 1);
-    unmatched_.erase(0, end + 1);
-  }
+  if (std::ranges::count(unmatched_, '\n') > kEarlierLines)
+    unmatched_.erase(0, unmatched_.find('\n') + 1);
   absl::StrAppend(&unmatched_, line, "\n");
   const auto match = pattern_.LastIn({unmatched_, 0, unmatched_.size()});
   if (!match) return std::nullopt;

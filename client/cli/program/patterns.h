@@ -90,7 +90,7 @@ class PatternSearch {
 class StepSearch {
  public:
   // How far a match may begin before the line on which it ends.
-  static constexpr size_t kReach = 4096;
+  static constexpr int kEarlierLines = 10;
 
   explicit StepSearch(const Pattern& pattern) : pattern_(pattern) {}
 

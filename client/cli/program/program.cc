@@ -87,6 +87,8 @@ class SpawnedProgram final : public Program {
     return Settle(WithStandIns(candidate, spec_), params_json, keep);
   }
 
+  std::string WarningOfUnused() const override { return launcher_.WarningOfUnused(spec_); }
+
   std::vector<Filling> Fillings(const v1::Candidate& candidate) const override {
     return launcher_.Fillings(WithStandIns(candidate, spec_));
   }

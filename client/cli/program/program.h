@@ -83,6 +83,8 @@ class Program {
                                          absl::string_view params_json,
                                          const FolderKeeper& keep = nullptr) = 0;
 
+  // After Bind: why the program may not get every variable; empty if it does.
+  virtual std::string WarningOfUnused() const = 0;
   // What the placeholders become for that candidate.
   virtual std::vector<Filling> Fillings(const v1::Candidate& candidate) const = 0;
 

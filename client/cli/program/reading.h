@@ -54,7 +54,8 @@ struct Reading {
   std::string word;
   std::string source;
   int64_t line_number = 0;
-  std::string excerpt;  // Of that line.
+  std::string excerpt;         // Of that line.
+  bool within_number = false;  // Whether the word begins or ends inside a longer number.
 };
 
 // One for each name, where there is one.
@@ -67,6 +68,7 @@ struct OutputLine {
   absl::string_view text;
   absl::string_view source;
   int64_t number = 0;
+  size_t indent = 0;  // The blanks before `text`.
 };
 
 }  // namespace genepool

@@ -9,6 +9,7 @@
 #include <system_error>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "base/posix_file.h"
 #include "client/cli/program/excerpt.h"
@@ -61,15 +62,17 @@ absl::Status ResultFile::ReadInto(AnswerReader& reader, int interrupt) const {
                             : "is missing: the program did not write it");
   }
   if (!S_ISREG(status.st_mode)) return Fault("is not a file");
-  if (status.st_size == 0) return Fault("is empty");
   reader.StartFile(name_);
-  std::string buffer(std::min<size_t>(status.st_size, size_t{256} << 10), 0);
+  std::string buffer(std::min<size_t>(status.st_size, size_t{256} << 10) + 1, 0);
+  bool blank = true;
   pollfd interruption = {interrupt, POLLIN};
   while (poll(&interruption, 1, 0) <= 0) {
     const ssize_t count = TEMP_FAILURE_RETRY(read(file.get(), buffer.data(), buffer.size()));
-    if (count == 0) return absl::OkStatus();
+    if (count == 0) return blank ? Fault("is empty") : absl::OkStatus();
     if (count < 0) return Fault("cannot be read: " + ErrorText());
-    reader.Append({buffer.data(), static_cast<size_t>(count)});
+    const absl::string_view bytes(buffer.data(), count);
+    blank = blank && absl::StripLeadingAsciiWhitespace(bytes).empty();
+    reader.Append(bytes);
   }
   return absl::CancelledError("interrupted");
 }

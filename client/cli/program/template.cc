@@ -206,6 +206,10 @@ absl::Status Template::CheckConstant(absl::string_view reason) const {
   return absl::OkStatus();
 }
 
+bool Template::Uses(const std::string& variable) const {
+  return std::ranges::find(placeholders_, variable, &Placeholder::name) != placeholders_.end();
+}
+
 absl::StatusOr<std::string> Template::Fill(const v1::Candidate& candidate,
                                            absl::string_view cwd) const {
   std::string text;

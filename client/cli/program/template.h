@@ -33,6 +33,9 @@ class Template {
   // Refuses the first placeholder that differs between candidates, giving `reason`.
   absl::Status CheckConstant(absl::string_view reason) const;
 
+  // After Bind.
+  bool Uses(const std::string& variable) const;
+
   // `cwd` is the caller's folder.
   absl::StatusOr<std::string> Fill(const v1::Candidate& candidate, absl::string_view cwd) const;
   // Adds what Fill makes of each variable's placeholder.

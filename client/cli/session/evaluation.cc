@@ -32,6 +32,10 @@ absl::Status EvaluateUntilEnd(const Arguments& arguments, const OpenedSession& o
   const GracefulStop interruption;
   ASSIGN_OR_RETURN(const std::unique_ptr<Program> program, Program::Load(arguments.program));
   RETURN_IF_ERROR(program->Bind(opened.session.spec()));
+  if (const std::string unused = program->WarningOfUnused(); !unused.empty()) {
+    static std::once_flag once;
+    std::call_once(once, [&] { Note("Warning: " + unused); });
+  }
   if (arguments.program.persistent && opened.session.spec().has_early_stopping()) {
     static std::once_flag once;
     std::call_once(once,

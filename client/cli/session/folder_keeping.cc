@@ -34,6 +34,16 @@ fs::path FailuresFolder(const Arguments& arguments, const v1::Session& session) 
   return SessionFolder(arguments, "failures", session);
 }
 
+std::vector<std::string> FindSessionFolders(const Arguments& arguments,
+                                            const v1::Session& session) {
+  std::vector<std::string> found;
+  for (const char* kind : {"best", "kept", "failures"}) {
+    const fs::path path = SessionFolder(arguments, kind, session);
+    if (std::error_code error; fs::is_directory(path, error)) found.push_back(path);
+  }
+  return found;
+}
+
 std::string FindKeptFolder(const Arguments& arguments, const v1::Session& session, int64_t id) {
   for (const char* kind : {"best", "kept"}) {
     const fs::path path = KeptFolders(SessionFolder(arguments, kind, session)).PathOf(id);
@@ -51,6 +61,16 @@ FolderKeeping::FolderKeeping(const Arguments& arguments, const OpenedSession& op
   if (rule_ != KeepRule::kBest) return;
   const std::vector<int64_t> earlier = kept_.Ids();
   told_.assign(earlier.rbegin(), earlier.rend());
+  // Another worker on this machine may have yet to tell some of them.
+  auto request = RequestFor<v1::ListPendingRequest>(opened.session);
+  while (!told_.empty()) {
+    const absl::StatusOr<v1::ListPendingResponse> page = opened.client.ListPending(request);
+    if (!page.ok()) break;
+    for (const v1::Candidate& open : page->candidates()) std::erase(told_, open.id());
+    if (page->next_page_token().empty()) return;
+    request.set_page_token(page->next_page_token());
+  }
+  told_.clear();
 }
 
 std::string FolderKeeping::Keep(const Trial& trial, ScratchFolder& folder, bool in_use) {

@@ -8,6 +8,7 @@
 #include <mutex>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "client/cli/program/kept_folders.h"
 #include "client/cli/session/access.h"
@@ -16,6 +17,9 @@ namespace genepool::cli {
 
 // Of the session's last failures. It may not exist.
 std::filesystem::path FailuresFolder(const Arguments& arguments, const v1::Session& session);
+
+// Those that hold any of its candidates' folders.
+std::vector<std::string> FindSessionFolders(const Arguments& arguments, const v1::Session& session);
 
 // The folder that --keep has left of an evaluation on this machine; empty if there is none.
 std::string FindKeptFolder(const Arguments& arguments, const v1::Session& session, int64_t id);

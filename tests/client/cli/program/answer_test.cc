@@ -87,6 +87,41 @@ TEST(AnswerTest, ReadsWithinLinesWhenNothingElseFits) {
   }
 }
 
+TEST(AnswerTest, TakesNoNestedKeyAndNoValueFromBeforeAFailure) {
+  EXPECT_EQ(
+      Answer("{\n \"cost\": 1,\n \"old\": {\n  \"cost\": 9\n },\n \"note\": \"was cost: 8\"\n}"),
+      "1");
+  EXPECT_THAT(Answer(R"({"metadata": {"cost": 9}, "error": "cost: 9 is odd"})"),
+              testing::StartsWith("no answer"));
+  EXPECT_EQ(Answer("limit on stress: 5\n{\"cost\": 1}", {"cost", "stress"}),
+            "the answer lacks stress");
+  for (const char* output : {"{\"cost\": 0, \"failure\": \"no mesh\"}\ndone",
+                             "{\n \"failure\": \"no mesh\",\n \"cost\": 0\n}",
+                             "1 cost = 5\n{\"failure\": \"no mesh\"}\ndone"}) {
+    EXPECT_EQ(Answer(output), "no mesh") << output;
+  }
+  EXPECT_EQ(Answer("{\"failure\": \"at first\"}\ncost = 2"), "2");
+}
+
+TEST(PatternTest, DoubtsAPartOfANumberAndAResultFileWithoutAValue) {
+  const AnswerNames names({"cost"});
+  const auto doubt = [&](const std::string& option, absl::string_view file) {
+    const auto patterns = Pattern::CompileAll({option}, names).value();
+    AnswerReader reader(names, nullptr, patterns);
+    reader.Append("x 7\n");
+    reader.StartFile("out");
+    reader.Append(file);
+    EXPECT_TRUE(reader.Finish().ok());
+    return reader.doubt();
+  };
+  using testing::HasSubstr;
+  EXPECT_THAT(doubt(R"(cost=x ([\d.]+))", "x 1.5e-05"), HasSubstr("longer number"));
+  EXPECT_THAT(doubt(R"(cost=x.*(\S+))", "x 12.53"), HasSubstr("longer number"));
+  EXPECT_THAT(doubt(R"(cost=x (\S+))", "diverged"),
+              HasSubstr("no value was found in a result file"));
+  EXPECT_EQ(doubt("cost=x 18(.{4})", "x 18-1.5-2.5"), "");
+}
+
 TEST(AnswerTest, DoubtsWhatCanBeReadInTwoWays) {
   const AnswerNames names({"cost"});
   const auto doubt = [&](absl::string_view output, double expected) {
@@ -102,6 +137,7 @@ TEST(AnswerTest, DoubtsWhatCanBeReadInTwoWays) {
   EXPECT_THAT(doubt("epoch 1 cost: 0.5\n12", 12), HasSubstr("epoch 1 cost: 0.5"));
   EXPECT_THAT(doubt("cost = 9\n12", 9), HasSubstr("may be 12"));
   EXPECT_THAT(doubt("train cost: 1\ntest cost: 2", 2), HasSubstr("train cost: 1"));
+  EXPECT_THAT(doubt("cost = 9\nstep 2 cost = nan", 9), HasSubstr("may be nan"));
   EXPECT_EQ(doubt("step 1 cost = 1\ncost = 9", 9), "");
   EXPECT_EQ(doubt("step 1 cost = 1\nstep 2 cost = 9", 9), "");
   EXPECT_EQ(doubt("epoch 1 cost: 0.5\n0.50001", 0.50001), "");

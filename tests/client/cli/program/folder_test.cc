@@ -84,7 +84,7 @@ TEST_F(FolderTest, AResultFileIsNeverStale) {
   EXPECT_EQ(outcome("echo cost = 1; echo cost = 2 >out"), "2");
   EXPECT_EQ(outcome("read a; echo 2 >out; echo done; read a", /*persistent=*/true), "2");
   EXPECT_THAT(outcome("echo cost = 1"), HasSubstr("the result file out is missing"));
-  EXPECT_THAT(outcome("echo cost = 1; >out"), HasSubstr("the result file out is empty"));
+  EXPECT_THAT(outcome("echo cost = 1; echo >out"), HasSubstr("the result file out is empty"));
   EXPECT_THAT(outcome("mkfifo out"), HasSubstr("out is not a file"));
   EXPECT_EQ(outcome(R"(echo '{"failure": "no mesh"}')"), "no mesh");
   WriteFile("out", "cost = 7\n");
@@ -109,6 +109,15 @@ TEST_F(FolderTest, ATemplateCanTakeThePlaceOfTheJson) {
   WriteFile("commands", "load\ncost = {{x}}");
   EXPECT_EQ(Outcome({.command = {"cat"}, .input = "commands"}), "1");
   EXPECT_THAT(Outcome({.command = {"cat"}, .input = "none"}), HasSubstr("--stdin none: No such"));
+}
+
+TEST_F(FolderTest, APersistentProgramsLogIsNoAnswer) {
+  const auto outcome = [](const std::string& line) {
+    return Outcome(
+        {.command = Shell(absl::StrCat("read a; echo ", line, "; read a")), .persistent = true});
+  };
+  EXPECT_THAT(outcome("warm, cost: 77"), testing::StartsWith("no answer"));
+  EXPECT_EQ(outcome("cost: 77, warm"), "77");
 }
 
 TEST_F(FolderTest, TheFingerprintFollowsWhatIsRead) {
