@@ -9,6 +9,7 @@
 
 #include "absl/synchronization/mutex.h"
 #include "server/host/backup.h"
+#include "server/host/copy.h"
 #include "server/host/detach.h"
 #include "server/host/flags.h"
 
@@ -41,10 +42,11 @@ int ServerMain(int argc, char** argv) {
   PrepareProcess();
   ServerFlags flags;
   if (const std::optional<int> code = ReadFlags(argc, argv, flags)) return *code;
-  const auto& [options, embedded, backup] = flags;
-  const absl::Status status = !backup.empty() ? BackUp(options.data, backup)
-                              : embedded      ? RunEmbedded(options)
-                                              : RunStandAlone(options);
+  const auto& [options, embedded, backup, copy_to] = flags;
+  const absl::Status status = !backup.empty()    ? BackUp(options.data, backup)
+                              : !copy_to.empty() ? CopySessions(options, copy_to)
+                              : embedded         ? RunEmbedded(options)
+                                                 : RunStandAlone(options);
   if (status.ok()) return 0;
   if (options.log.format == "json" && !embedded) {
     spdlog::error("{}", std::string(status.message()));

@@ -15,7 +15,6 @@
 namespace genepool {
 namespace {
 
-constexpr char kRecordFile[] = "server.json";
 constexpr char kRecordDraft[] = "server.json.new";
 constexpr size_t kMaxRecordBytes = 4096;
 
@@ -53,7 +52,7 @@ absl::StatusOr<DataFolder> DataFolder::Open(const std::filesystem::path& path) {
   if (!fd.valid()) return SystemError("open the data folder", path.native());
 
   DataFolder folder(std::move(full), std::move(fd));
-  ASSIGN_OR_RETURN(folder.lock_, folder.OpenFile("server.lock", O_RDWR | O_CREAT));
+  ASSIGN_OR_RETURN(folder.lock_, folder.OpenFile(kLockName, O_RDWR | O_CREAT));
   // A new folder's own name must last too. A parent that cannot be read has held it for long.
   if (!std::filesystem::exists(folder.database_file(), error)) {
     SyncFolder(folder.path().parent_path()).IgnoreError();
@@ -83,16 +82,18 @@ absl::StatusOr<std::optional<ServerRecord>> DataFolder::ClaimOrFindServer() {
 }
 
 absl::Status DataFolder::Publish(const std::string& address) const {
-  const std::string json = ServerRecord::OfThisProcess(address).ToJson();
+  ServerRecord record = ServerRecord::OfThisProcess(address);
+  record.mount = MountIdentity(path_);
+  const std::string json = record.ToJson();
   ASSIGN_OR_RETURN(const OwnedFd draft, OpenFile(kRecordDraft, O_WRONLY | O_CREAT | O_TRUNC));
   if (write(draft.get(), json.data(), json.size()) != std::ssize(json) ||
-      renameat(folder_.get(), kRecordDraft, folder_.get(), kRecordFile) != 0) {
-    return SystemError("write", (path_ / kRecordFile).native());
+      renameat(folder_.get(), kRecordDraft, folder_.get(), kRecordName) != 0) {
+    return SystemError("write", (path_ / kRecordName).native());
   }
   return absl::OkStatus();
 }
 
-void DataFolder::Withdraw() const { unlinkat(folder_.get(), kRecordFile, 0); }
+void DataFolder::Withdraw() const { unlinkat(folder_.get(), kRecordName, 0); }
 
 absl::StatusOr<OwnedFd> DataFolder::OpenClientsLock() const {
   return OpenFile("clients.lock", O_RDWR | O_CREAT);
@@ -114,7 +115,7 @@ absl::StatusOr<bool> DataFolder::TryLock() const {
 }
 
 std::optional<ServerRecord> DataFolder::ReadRecord() const {
-  const absl::StatusOr<OwnedFd> file = OpenFile(kRecordFile, O_RDONLY);
+  const absl::StatusOr<OwnedFd> file = OpenFile(kRecordName, O_RDONLY);
   if (!file.ok()) return std::nullopt;
   std::string json(kMaxRecordBytes, '\0');
   const ssize_t size = read(file->get(), json.data(), json.size());
@@ -128,7 +129,7 @@ absl::Status DataFolder::ClearStaleRecord() const {
   const std::optional<ServerRecord> record = ReadRecord();
   if (record && !record->IsOnThisHost() && HasHostLocalLocks(path_)) {
     return InUseElsewhere(*record, absl::StrCat(". If that server has ended, delete ",
-                                                (path_ / kRecordFile).native()));
+                                                (path_ / kRecordName).native()));
   }
   Withdraw();
   return absl::OkStatus();

@@ -16,6 +16,8 @@ namespace genepool {
 class DataFolder {
  public:
   static constexpr char kDatabaseName[] = "genepool.db";
+  static constexpr char kLockName[] = "server.lock";
+  static constexpr char kRecordName[] = "server.json";
 
   // Creates the folder, private to its user, if it is missing.
   static absl::StatusOr<DataFolder> Open(const std::filesystem::path& path);

@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "format/duration.h"
 
 namespace genepool {
@@ -17,6 +18,8 @@ constexpr char kServerExamples[] = R"(Examples:
   genepool-server --listen 127.0.0.1:0 --data runs  pick a free port and print it
   genepool-server --listen 0.0.0.0:7411 --insecure  serve workers on a trusted network
   genepool-server --data runs --backup monday.db    copy the store, even while it is served
+  genepool-server --data runs --copy-to postgresql://db/genepool
+                                                    copy the sessions to PostgreSQL
 
 Each setting can also be a variable: GENEPOOL_TLS_CERT for --tls-cert. A flag wins.)";
 
@@ -125,14 +128,46 @@ void DeclareBackup(CLI::App& app, std::string& file) {
   }
 }
 
+// A copy serves nothing either, so it goes only with the options that name its source.
+void DeclareCopy(CLI::App& app, std::string& target) {
+  const std::vector<CLI::Option*> others = app.get_options();
+  CLI::Option* copy =
+      app.add_option("--copy-to", target,
+                     "Copy every session to an empty database or data folder, verify, and exit")
+          ->type_name("URL|DIR")
+          ->check([](const std::string& text) {
+            return text.empty() ? "needs a URL or a folder" : "";
+          });
+  for (CLI::Option* other : others) {
+    if (!other->check_lname("data") && !other->check_lname("postgres") &&
+        other != app.get_help_ptr() && other != app.get_version_ptr()) {
+      copy->excludes(other);
+    }
+  }
+}
+
+// CLI11 quotes the arguments that it does not expect, such as the URL after a misspelt flag.
+std::string FailureWithoutUrls(const CLI::App* app, const CLI::Error& error) {
+  std::vector<std::string> lines = absl::StrSplit(CLI::FailureMessage::simple(app, error), '\n');
+  for (std::string& line : lines) {
+    std::vector<std::string> words = absl::StrSplit(line, ' ');
+    for (std::string& word : words) {
+      const size_t scheme_end = word.find("://");
+      if (scheme_end != std::string::npos) word = word.substr(0, scheme_end) + "://...";
+    }
+    line = absl::StrJoin(words, " ");
+  }
+  return absl::StrJoin(lines, "\n");
+}
+
 // Returns the names of the variables that take effect. An embedded server has none, since they are
 // meant for another server, and a backup only that of the data folder.
 std::vector<std::string> AllowVariables(CLI::App& app, const ServerFlags& flags) {
   std::vector<std::string> used;
   for (CLI::Option* option : app.get_options()) {
     const std::string flag = option->get_lnames().front();
-    const bool is_action =
-        flag == "help" || flag == "version" || flag == "embedded" || flag == "backup";
+    const bool is_action = flag == "help" || flag == "version" || flag == "embedded" ||
+                           flag == "backup" || flag == "copy-to";
     if (is_action || flags.embedded || (!flags.backup.empty() && flag != "data")) continue;
     // A flag also wins over the variable of its alternative, as --postgres over GENEPOOL_DATA.
     if (std::ranges::any_of(option->get_excludes(), &CLI::Option::count)) continue;
@@ -153,6 +188,8 @@ std::optional<int> ReadFlags(int argc, char** argv, ServerFlags& flags) {
   DeclareDatabase(app, flags.options);
   DeclareBackup(app, flags.backup);
   DeclareLimits(app, flags.options);
+  DeclareCopy(app, flags.copy_to);
+  app.failure_message(FailureWithoutUrls);
   std::vector<std::string> variables;
   try {
     app.parse(argc, argv);

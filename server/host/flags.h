@@ -13,6 +13,7 @@ struct ServerFlags {
   ServerOptions options;
   bool embedded = false;
   std::string backup;
+  std::string copy_to;
 };
 
 // Reads the command line, and for the flags that it leaves out the GENEPOOL_* variables. Returns an

@@ -31,14 +31,15 @@ std::optional<ServerRecord> ServerRecord::FromJson(const std::string& text) {
   try {
     const nlohmann::json json = nlohmann::json::parse(text);
     return ServerRecord{json.at("pid").get<int64_t>(), json.at("host").get<std::string>(),
-                        json.at("address").get<std::string>()};
+                        json.at("address").get<std::string>(), json.value("mount", "")};
   } catch (const nlohmann::json::exception&) {
     return std::nullopt;
   }
 }
 
 std::string ServerRecord::ToJson() const {
-  const nlohmann::json json = {{"pid", pid}, {"host", host}, {"address", address}};
+  const nlohmann::json json = {
+      {"pid", pid}, {"host", host}, {"address", address}, {"mount", mount}};
   return json.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
 }
 

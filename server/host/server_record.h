@@ -11,6 +11,8 @@ struct ServerRecord {
   int64_t pid = 0;
   std::string host;
   std::string address;
+  std::string
+      mount;  // The MountIdentity of the folder, as the server sees it. Release 1 wrote none.
 
   static ServerRecord OfThisProcess(std::string address);
   static std::optional<ServerRecord> FromJson(const std::string& text);

@@ -24,6 +24,10 @@ constexpr Oid kBigintType = 20;
 constexpr int kBinaryFormat = 1;
 constexpr int kOldestPostgres = 14'00'00;  // The first with idle_session_timeout.
 constexpr int kPatienceIntervalMs = 50;
+constexpr int kFirstWithTransactionTimeout = 17'00'00;
+constexpr absl::Duration kSetUpTimeout = absl::Seconds(30);
+// No proxy closes a connection this soon for being idle.
+constexpr std::chrono::milliseconds kSurelyNotIdle(250);
 
 std::string OnOneLine(const char* message) {
   return absl::StrJoin(absl::StrSplit(message, absl::ByAnyChar(" \t\n"), absl::SkipEmpty()), " ");
@@ -33,6 +37,35 @@ std::string OnOneLine(const char* message) {
 bool HasClearUserPart(absl::string_view after_scheme) {
   const size_t at = after_scheme.rfind('@');
   return at == absl::string_view::npos || after_scheme.find_first_of("@/") == at;
+}
+
+// Whether the failure to connect that `verbose` describes, a line for each attempt, may pass.
+bool IsPassingRefusal(absl::string_view verbose) {
+  const auto has = [&](const char* words) { return absl::StrContains(verbose, words); };
+  // A wrong password or a missing database, whatever other hosts have said.
+  if (has(" 28P01: ") || has(" 3D000: ")) return false;
+  // Too many connections, no memory, stopping, crashed, starting up; libpq's words for a replica;
+  // and PgBouncer's when it is full, for which it has no code.
+  constexpr std::array kSigns = {" 53300: ",
+                                 " 53200: ",
+                                 " 57P01: ",
+                                 " 57P02: ",
+                                 " 57P03: ",
+                                 "session is read-only",
+                                 "no more connections allowed"};
+  return std::ranges::any_of(kSigns, has);
+}
+
+// When the wait for a synchronous replica is cancelled, the commit succeeds with only a warning.
+// That has no code of its own and its text is translated, so it is known by where it was raised.
+void NoteUnreplicatedCommit(void* unreplicated, const PGresult* notice) {
+  const auto field = [&](int code) {
+    return absl::NullSafeStringView(PQresultErrorField(notice, code));
+  };
+  if (field(PG_DIAG_SEVERITY_NONLOCALIZED) == "WARNING" &&
+      absl::EndsWith(field(PG_DIAG_SOURCE_FILE), "syncrep.c")) {
+    *static_cast<bool*>(unreplicated) = true;
+  }
 }
 
 }  // namespace
@@ -77,35 +110,90 @@ absl::string_view PostgresRow::Bytes(int column) const {
 
 absl::StatusOr<std::unique_ptr<PostgresConnection>> PostgresConnection::Open(
     const PostgresUrl& url) {
-  // The URL comes last, so that it overrides the others.
-  const std::array<const char*, 6> keys = {"connect_timeout",  "keepalives_idle",
-                                           "tcp_user_timeout", "fallback_application_name",
-                                           "dbname",           nullptr};
-  const std::array<const char*, 6> values = {
-      "5", "30", "60000", "genepool-server", url.text_.c_str(), nullptr};
-  const auto connect = [&] {
-    return std::unique_ptr<PostgresConnection>(new PostgresConnection(
-        PQconnectdbParams(keys.data(), values.data(), /*expand_dbname=*/1), url.name()));
-  };
-  std::unique_ptr<PostgresConnection> connection = connect();
-  if (PQstatus(connection->handle_) != CONNECTION_OK) {
+  // The URL overrides what comes before it, and is overridden by what follows unless that is empty.
+  const std::array<const char*, 10> keys = {"connect_timeout",
+                                            "keepalives_idle",
+                                            "tcp_user_timeout",
+                                            "fallback_application_name",
+                                            "dbname",
+                                            "target_session_attrs",
+                                            "host",
+                                            "hostaddr",
+                                            "port",
+                                            nullptr};
+  const std::array<const char*, 10> values = {"5",
+                                              "30",
+                                              "60000",
+                                              "genepool-server",
+                                              url.text_.c_str(),
+                                              "read-write",
+                                              url.host_.c_str(),
+                                              url.host_address_.c_str(),
+                                              url.port_.c_str(),
+                                              nullptr};
+  const auto is_down = [&] {
     const PGPing ping = PQpingParams(keys.data(), values.data(), /*expand_dbname=*/1);
-    if (ping == PQPING_REJECT || ping == PQPING_NO_RESPONSE) return connection->Broken();
-    connection = connect();  // It may have come up just now.
-    if (PQstatus(connection->handle_) != CONNECTION_OK) {
-      return absl::FailedPreconditionError(connection->Broken().message());
+    return ping == PQPING_REJECT || ping == PQPING_NO_RESPONSE;
+  };
+  std::unique_ptr<PostgresConnection> connection(new PostgresConnection(
+      PQconnectdbParams(keys.data(), values.data(), /*expand_dbname=*/1), url.name()));
+  PGconn* handle = connection->handle_;
+  if (PQstatus(handle) != CONNECTION_OK) {
+    absl::Status failure = connection->Broken();
+    if (is_down()) return failure;
+    // Only a verbose message has the error's code, and only a second attempt can be made verbose.
+    PQsetErrorVerbosity(handle, PQERRORS_VERBOSE);
+    PQreset(handle);
+    if (PQstatus(handle) != CONNECTION_OK) {
+      if (IsPassingRefusal(PQerrorMessage(handle)) || is_down()) return failure;
+      return absl::FailedPreconditionError(failure.message());
+    }
+    PQsetErrorVerbosity(handle, PQERRORS_DEFAULT);
+  }
+  RETURN_IF_ERROR(connection->Configure());
+  return connection;
+}
+
+absl::Status PostgresConnection::Configure() {
+  if (PQserverVersion(handle_) < kOldestPostgres) {
+    return absl::FailedPreconditionError(absl::StrCat(name_, " must be version 14 or newer"));
+  }
+  PQsetNoticeReceiver(handle_, NoteUnreplicatedCommit, &unreplicated_);
+  if (PQsetnonblocking(handle_, 1) != 0 || PQenterPipelineMode(handle_) != 1) return Broken();
+  // Not as options of the connection, which poolers refuse.
+  std::vector<PostgresStatement> settings = {{"SET statement_timeout = 0"},
+                                             {"SET lock_timeout = 0"},
+                                             {"SET idle_in_transaction_session_timeout = 0"},
+                                             {"SET idle_session_timeout = 0"},
+                                             {"SET client_min_messages = warning"}};
+  if (PQserverVersion(handle_) >= kFirstWithTransactionTimeout) {
+    settings.push_back({"SET transaction_timeout = 0"});
+  }
+  return RunForInteger(settings, kSetUpTimeout).status();
+}
+
+bool PostgresConnection::StillWorks(absl::Duration timeout) {
+  pollfd socket{.fd = PQsocket(handle_), .events = POLLIN};
+  const bool is_fresh = std::chrono::steady_clock::now() - last_heard_ < kSurelyNotIdle;
+  if (is_fresh && poll(&socket, 1, 0) == 0) return true;
+  // A round trip also restarts a proxy's timer, so it cannot strike during the next statement.
+  return RunForInteger({{"SELECT 1::bigint"}}, timeout).ok();
+}
+
+PostgresUrl PostgresConnection::Pinned(PostgresUrl url) const {
+  url.host_ = PQhost(handle_);
+  url.port_ = PQport(handle_);
+  if (url.port_.empty()) url.port_ = "5432";  // An empty item of a list.
+  // A name is looked up anew, since a proxy's address may change.
+  const std::unique_ptr<PQconninfoOption, decltype(&PQconninfoFree)> options(PQconninfo(handle_),
+                                                                             PQconninfoFree);
+  for (const auto* option = options.get(); option != nullptr && option->keyword != nullptr;
+       ++option) {
+    if (absl::string_view(option->keyword) == "hostaddr" && option->val != nullptr) {
+      url.host_address_ = PQhostaddr(handle_);
     }
   }
-  PGconn* handle = connection->handle_;
-  if (PQserverVersion(handle) < kOldestPostgres) {
-    return absl::FailedPreconditionError(absl::StrCat(url.name(), " must be version 14 or newer"));
-  }
-  PQsetNoticeProcessor(
-      handle, [](void* /*unused*/, const char* /*notice*/) {}, nullptr);
-  if (PQsetnonblocking(handle, 1) != 0 || PQenterPipelineMode(handle) != 1) {
-    return connection->Broken();
-  }
-  return connection;
+  return url;
 }
 
 PostgresConnection::~PostgresConnection() { PQfinish(handle_); }
@@ -130,6 +218,12 @@ absl::Status PostgresConnection::Run(const std::vector<PostgresStatement>& state
     if (result == nullptr) continue;  // Between two statements.
     settled_ = PQresultStatus(result.get()) == PGRES_PIPELINE_SYNC;
     if (outcome.ok()) outcome = Deliver(result.get(), on_row);
+  }
+  last_heard_ = std::chrono::steady_clock::now();
+  if (unreplicated_) {
+    settled_ = false;
+    return absl::UnavailableError(
+        absl::StrCat(name_, " has committed, but its synchronous replica has not confirmed it"));
   }
   return outcome;
 }

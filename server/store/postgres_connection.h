@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <memory>
 #include <string>
@@ -28,6 +29,10 @@ class PostgresUrl {
       : text_(std::move(text)), name_(std::move(name)) {}
 
   std::string text_;
+  // If not empty, these replace the URL's lists.
+  std::string host_;
+  std::string host_address_;
+  std::string port_;
   std::string name_;
 };
 
@@ -57,7 +62,9 @@ class PostgresConnection {
   using Patience = absl::FunctionRef<absl::Status(absl::Duration waited)>;
   using OnRow = absl::FunctionRef<absl::Status(PostgresRow)>;
 
-  // UNAVAILABLE if the database is not up, and FAILED_PRECONDITION if it is and refuses.
+  // Connects to the first of the URL's hosts that takes writes, and turns off the timeouts that the
+  // role or the database would impose. UNAVAILABLE if none is up, has room or is the primary, and
+  // FAILED_PRECONDITION if the database refuses the user.
   static absl::StatusOr<std::unique_ptr<PostgresConnection>> Open(const PostgresUrl& url);
   ~PostgresConnection();
   PostgresConnection(const PostgresConnection&) = delete;
@@ -71,13 +78,20 @@ class PostgresConnection {
   absl::StatusOr<int64_t> RunForInteger(const std::vector<PostgresStatement>& statements,
                                         absl::Duration timeout);
 
-  // Whether the last run was heard to its end. If not, it may yet take effect.
+  // Whether a connection that has lain unused still works, which a proxy may have closed.
+  bool StillWorks(absl::Duration timeout);
+  // `url`, which this connection was opened with, narrowed to the host that it has reached.
+  PostgresUrl Pinned(PostgresUrl url) const;
+
+  // Whether the outcome of the last run is certain. If not, it may yet take effect, or may have
+  // done so on the primary alone.
   bool settled() const { return settled_; }
   const std::string& name() const { return name_; }
 
  private:
   PostgresConnection(pg_conn* handle, std::string name) : handle_(handle), name_(std::move(name)) {}
 
+  absl::Status Configure();
   absl::Status Send(const PostgresStatement& statement);
   absl::Status AwaitResult(absl::FunctionRef<absl::Status()> keep_waiting);
   absl::Status Deliver(const pg_result* result, OnRow on_row) const;
@@ -86,6 +100,8 @@ class PostgresConnection {
   pg_conn* const handle_;
   const std::string name_;
   bool settled_ = true;
+  bool unreplicated_ = false;
+  std::chrono::steady_clock::time_point last_heard_;
 };
 
 }  // namespace genepool

@@ -2,7 +2,6 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/status_macros.h"
-#include "server/store/store.h"
 
 namespace genepool {
 namespace {
@@ -31,33 +30,30 @@ END $schema$)";
 
 }  // namespace
 
-absl::StatusOr<int64_t> ReadPostgresFormat(PostgresConnection& database, absl::Duration timeout) {
+absl::StatusOr<int64_t> ReadPostgresFormat(PostgresConnection& database, StoreUse use,
+                                           absl::Duration timeout) {
   // 0 if the schema is empty or missing, 1 if it has only tables of others, and 2 if it has ours.
   constexpr char kSurvey[] =
       "SELECT coalesce(max(1 + (relname = 'state')::int), 0)::bigint FROM pg_class"
       " JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = 'genepool'";
   ASSIGN_OR_RETURN(const int64_t found, database.RunForInteger({{kSurvey}}, timeout));
-  if (found == 0) return 0;
   int64_t version = 0;
   if (found == 2) {
     ASSIGN_OR_RETURN(version,
                      database.RunForInteger({{"SELECT format FROM genepool.state"}}, timeout));
   }
-  if (version < 1) {
+  if (found != 0 && version < 1 && version != kUnfinishedCopyFormat) {
     return absl::FailedPreconditionError(
         absl::StrCat(database.name(), " has a schema `genepool` that is not a Genepool store"));
   }
-  if (version > kNewestFormat) {
-    return absl::FailedPreconditionError(absl::StrCat(
-        database.name(), " has format version ", version, ", but this release reads up to ",
-        kNewestFormat, "; use a newer genepool-server"));
-  }
+  RETURN_IF_ERROR(CheckFormatFor(use, version, database.name()));
   return version;
 }
 
-absl::Status PreparePostgresSchema(PostgresConnection& database, absl::Duration timeout) {
-  ASSIGN_OR_RETURN(const int64_t version, ReadPostgresFormat(database, timeout));
-  if (version > 0) return absl::OkStatus();
+absl::Status PreparePostgresSchema(PostgresConnection& database, StoreUse use,
+                                   absl::Duration timeout) {
+  ASSIGN_OR_RETURN(const int64_t version, ReadPostgresFormat(database, use, timeout));
+  if (version != 0) return absl::OkStatus();
   return database.RunForInteger({{"BEGIN"}, {kPostgresSchema}, {"COMMIT"}}, timeout).status();
 }
 

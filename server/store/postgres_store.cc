@@ -15,6 +15,8 @@ namespace {
 
 // Long enough to delete a large session. The end of the term cuts a wait short much sooner.
 constexpr absl::Duration kLongestStatement = absl::Minutes(5);
+// A firewall that has forgotten a connection may drop its packets in silence.
+constexpr absl::Duration kLongestProbe = absl::Seconds(2);
 
 PostgresStatement StatementFor(const PutRecord& put) {
   const auto& [position, data] = put.record;
@@ -49,7 +51,7 @@ absl::StatusOr<bool> PostgresStore::TryLead() {
     ASSIGN_OR_RETURN(candidate_, PostgresConnection::Open(url_));
   }
   absl::StatusOr<std::unique_ptr<PostgresTerm>> term =
-      PostgresTerm::TryBegin(candidate_, failover_);
+      PostgresTerm::TryBegin(candidate_, url_, use_, failover_);
   if (!term.ok()) {
     candidate_.reset();
     return term.status();
@@ -125,6 +127,40 @@ absl::StatusOr<std::vector<int64_t>> PostgresStore::ListSessions() {
   return sessions;
 }
 
+absl::StatusOr<std::vector<RecordEntry>> PostgresStore::ListRecords(const RecordEntry& after,
+                                                                    int64_t limit) {
+  const PostgresStatement next{
+      "SELECT session, kind, position, octet_length(data)::bigint FROM genepool.records"
+      " WHERE (session, kind, position) > ($1, $2, $3) ORDER BY session, kind, position LIMIT $4",
+      {after.series.session, after.series.kind, after.position, limit}};
+  std::vector<RecordEntry> entries;
+  RETURN_IF_ERROR(Query(next, [&](PostgresRow row) {
+    entries.push_back(RecordEntry::OfRow(row));
+    return absl::OkStatus();
+  }));
+  return entries;
+}
+
+absl::StatusOr<int64_t> PostgresStore::ReadFormat() {
+  int64_t format = 0;
+  RETURN_IF_ERROR(Query({"SELECT format FROM genepool.state"}, [&](PostgresRow row) {
+    format = row.Integer(0);
+    return absl::OkStatus();
+  }));
+  return format;
+}
+
+absl::Status PostgresStore::SetFormat(int64_t format) {
+  ASSIGN_OR_RETURN(const std::shared_ptr<PostgresTerm> term, CurrentTerm());
+  return Run(*term, Access::kWrite,
+             {{"BEGIN ISOLATION LEVEL READ COMMITTED"},
+              {kRequireSynchronousCommit},
+              {"SELECT genepool.check_epoch($1)", {term->epoch()}},
+              {"UPDATE genepool.state SET format = $1", {format}},
+              {"COMMIT"}},
+             [](PostgresRow) { return absl::OkStatus(); });
+}
+
 absl::StatusOr<std::vector<Record>> PostgresStore::ReadRecords(Series series,
                                                                const PostgresStatement& statement) {
   std::vector<Record> records;
@@ -158,7 +194,7 @@ absl::Status PostgresStore::Run(PostgresTerm& term, Access access,
     connection_free_.notify_one();
   };
   RETURN_IF_ERROR(term.status());
-  absl::StatusOr<std::unique_ptr<PostgresConnection>> connection = TakeConnection();
+  absl::StatusOr<std::unique_ptr<PostgresConnection>> connection = TakeConnection(term);
   if (!connection.ok()) return AsStoreError(connection.status());
 
   const auto patience = [&](absl::Duration waited) {
@@ -166,7 +202,7 @@ absl::Status PostgresStore::Run(PostgresTerm& term, Access access,
     return absl::UnavailableError(absl::StrCat(name(), " did not finish a statement in time"));
   };
   if (const absl::Status status = (*connection)->Run(statements, patience, on_row); !status.ok()) {
-    // Only the next epoch can settle whether the write took effect.
+    // Only the next epoch can settle whether the write took effect, and make it last if so.
     if (access == Access::kWrite && !(*connection)->settled()) term.End(status);
     return AsStoreError(status);
   }
@@ -175,21 +211,23 @@ absl::Status PostgresStore::Run(PostgresTerm& term, Access access,
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::unique_ptr<PostgresConnection>> PostgresStore::TakeConnection() {
+absl::StatusOr<std::unique_ptr<PostgresConnection>> PostgresStore::TakeConnection(
+    PostgresTerm& term) {
   std::unique_ptr<PostgresConnection> connection;
   {
     const MutexLock lock(mutex_);
     if (!idle_.empty()) {
       connection = std::move(idle_.back());
       idle_.pop_back();
-      return connection;
     }
   }
-  ASSIGN_OR_RETURN(connection, PostgresConnection::Open(url_));
-  // Were the database to close it for being idle, the next write on it would end the term.
-  RETURN_IF_ERROR(
-      connection->RunForInteger({{"SET idle_session_timeout = 0"}}, failover_).status());
-  return connection;
+  if (connection != nullptr) {
+    // A write that failed on a dead connection would end the term.
+    if (connection->StillWorks(kLongestProbe)) return connection;
+    const MutexLock lock(mutex_);
+    idle_.clear();  // The others have lain unused for longer.
+  }
+  return term.Connect();
 }
 
 }  // namespace genepool

@@ -1,5 +1,6 @@
 #include "server/store/postgres_term.h"
 
+#include <algorithm>
 #include <ctime>
 
 #include "absl/strings/str_cat.h"
@@ -11,6 +12,8 @@ namespace {
 
 constexpr int64_t kAdvisoryLockKey = 0x47454E45504F4F4C;  // "GENEPOOL"
 constexpr int kBeatsPerFailover = 10;
+// However long the failover time is, a proxy must never take the lock's connection for idle.
+constexpr absl::Duration kLongestBeat = absl::Milliseconds(500);
 // The rest of the failover time allows for clocks that run at different rates.
 constexpr double kTrustedShare = 0.9;
 
@@ -31,10 +34,15 @@ absl::StatusOr<int64_t> TryAdvisoryLock(PostgresConnection& connection, absl::Du
       failover);
 }
 
+absl::StatusOr<int64_t> ReadStartTime(PostgresConnection& connection, absl::Duration timeout) {
+  return connection.RunForInteger(
+      {{"SELECT (extract(epoch FROM pg_postmaster_start_time()) * 1000000)::bigint"}}, timeout);
+}
+
 absl::StatusOr<int64_t> AdvanceEpoch(PostgresConnection& connection, absl::Duration timeout) {
   return connection.RunForInteger(
       {{"BEGIN ISOLATION LEVEL READ COMMITTED"},
-       // What earlier terms left unsynced can be read from now on, so it must last.
+       // What earlier terms left unsynced or unreplicated can be read from now on, so it must last.
        {kRequireSynchronousCommit},
        // A server that froze in the middle of a write would hold the epoch's row for ever.
        {"SELECT pg_terminate_backend(pid) FROM pg_locks WHERE mode = 'RowShareLock'"
@@ -50,20 +58,24 @@ absl::StatusOr<int64_t> AdvanceEpoch(PostgresConnection& connection, absl::Durat
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<PostgresTerm>> PostgresTerm::TryBegin(
-    std::unique_ptr<PostgresConnection>& connection, absl::Duration failover) {
-  RETURN_IF_ERROR(ReadPostgresFormat(*connection, failover).status());
+    std::unique_ptr<PostgresConnection>& connection, const PostgresUrl& url, StoreUse use,
+    absl::Duration failover) {
+  RETURN_IF_ERROR(ReadPostgresFormat(*connection, use, failover).status());
   ASSIGN_OR_RETURN(const int64_t locked, TryAdvisoryLock(*connection, failover));
   if (locked == 0) return nullptr;
-  RETURN_IF_ERROR(PreparePostgresSchema(*connection, failover));
+  RETURN_IF_ERROR(PreparePostgresSchema(*connection, use, failover));
+  ASSIGN_OR_RETURN(const int64_t start_time, ReadStartTime(*connection, failover));
+  Primary primary{connection->Pinned(url), start_time};
   const absl::Duration sent = Uptime();
   ASSIGN_OR_RETURN(const int64_t epoch, AdvanceEpoch(*connection, failover));
   return std::unique_ptr<PostgresTerm>(
-      new PostgresTerm(std::move(connection), failover, epoch, sent));
+      new PostgresTerm(std::move(connection), std::move(primary), failover, epoch, sent));
 }
 
-PostgresTerm::PostgresTerm(std::unique_ptr<PostgresConnection> connection, absl::Duration failover,
-                           int64_t epoch, absl::Duration confirmed)
-    : failover_(failover),
+PostgresTerm::PostgresTerm(std::unique_ptr<PostgresConnection> connection, Primary primary,
+                           absl::Duration failover, int64_t epoch, absl::Duration confirmed)
+    : primary_(std::move(primary)),
+      failover_(failover),
       epoch_(epoch),
       confirmed_(confirmed),
       // The connection closes with the thread, which frees the lock.
@@ -90,10 +102,20 @@ void PostgresTerm::End(const absl::Status& cause) {
   ended_.notify_all();
 }
 
+absl::StatusOr<std::unique_ptr<PostgresConnection>> PostgresTerm::Connect() {
+  ASSIGN_OR_RETURN(auto connection, PostgresConnection::Open(primary_.url));
+  ASSIGN_OR_RETURN(const int64_t start_time, ReadStartTime(*connection, failover_));
+  if (start_time == primary_.start_time) return connection;
+  End(absl::UnavailableError(absl::StrCat(
+      connection->name(), " now leads to another PostgreSQL than the one that gave the lock")));
+  return status();
+}
+
 bool PostgresTerm::AwaitNextBeat() {
   const MutexLock lock(mutex_);
   if (status_.ok()) {
-    ended_.wait_for(mutex_, absl::ToChronoMilliseconds(failover_ / kBeatsPerFailover));
+    const absl::Duration beat = std::min(failover_ / kBeatsPerFailover, kLongestBeat);
+    ended_.wait_for(mutex_, absl::ToChronoMilliseconds(beat));
   }
   return status_.ok();
 }

@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "base/mutex.h"
+#include "server/store/portable_store.h"
 #include "server/store/postgres_connection.h"
 
 namespace genepool {
@@ -19,9 +20,11 @@ inline constexpr char kRequireSynchronousCommit[] =
 // as over before the database can, and once over it stays so.
 class PostgresTerm {
  public:
-  // Takes `connection` if it gets the lock. Null if another server has that.
+  // Takes `connection`, which was opened with `url`, if it gets the lock. Null if another server
+  // has that.
   static absl::StatusOr<std::unique_ptr<PostgresTerm>> TryBegin(
-      std::unique_ptr<PostgresConnection>& connection, absl::Duration failover);
+      std::unique_ptr<PostgresConnection>& connection, const PostgresUrl& url, StoreUse use,
+      absl::Duration failover);
   ~PostgresTerm();
 
   // Higher than that of every earlier term, whose writes are all settled by now.
@@ -30,13 +33,23 @@ class PostgresTerm {
   absl::Status status();
   void End(const absl::Status& cause);
 
+  // Opens another connection to the PostgreSQL that has the lock. To reach another ends the term.
+  absl::StatusOr<std::unique_ptr<PostgresConnection>> Connect();
+
  private:
-  PostgresTerm(std::unique_ptr<PostgresConnection> connection, absl::Duration failover,
-               int64_t epoch, absl::Duration confirmed);
+  // A promoted replica has the same epoch, so only the time of its start tells it apart.
+  struct Primary {
+    PostgresUrl url;
+    int64_t start_time = 0;
+  };
+
+  PostgresTerm(std::unique_ptr<PostgresConnection> connection, Primary primary,
+               absl::Duration failover, int64_t epoch, absl::Duration confirmed);
 
   void KeepAlive(PostgresConnection& connection);
   bool AwaitNextBeat();
 
+  const Primary primary_;
   const absl::Duration failover_;
   const int64_t epoch_;
   Mutex mutex_;

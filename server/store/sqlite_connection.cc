@@ -6,6 +6,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "base/status_macros.h"
 
 namespace genepool {
@@ -36,12 +37,35 @@ absl::string_view SqliteRow::Bytes(int column) const {
 absl::StatusOr<std::unique_ptr<SqliteConnection>> SqliteConnection::Open(
     const std::filesystem::path& file, Access access) {
   std::unique_ptr<SqliteConnection> connection(new SqliteConnection(file));
+  if (access == Access::kReadAtRest) {
+    RETURN_IF_ERROR(connection->OpenAtRest());
+    return connection;
+  }
   const int flags =
       access == Access::kRead ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE;
   RETURN_IF_ERROR(connection->Check(
       sqlite3_open_v2(file.c_str(), &connection->handle_, flags | SQLITE_OPEN_NOMUTEX, nullptr)));
   sqlite3_busy_timeout(connection->handle_, kBusyTimeoutMs);
   return connection;
+}
+
+// A usual reader needs the files -wal and -shm, and fails if it cannot create them.
+absl::Status SqliteConnection::OpenAtRest() {
+  std::error_code error;
+  const uintmax_t log_bytes = std::filesystem::file_size(file_.native() + "-wal", error);
+  if (error && error != std::errc::no_such_file_or_directory) {
+    return absl::UnavailableError(absl::StrCat(file_.native(), "-wal: ", error.message()));
+  }
+  // `immutable` would pass over the log, which has the last commits of a server that was killed.
+  const std::string uri = absl::StrCat(
+      "file://", absl::StrReplaceAll(file_.native(), {{"%", "%25"}, {"?", "%3F"}, {"#", "%23"}}),
+      !error && log_bytes > 0 ? "?vfs=unix-none" : "?immutable=1");
+  RETURN_IF_ERROR(Check(
+      sqlite3_open_v2(uri.c_str(), &handle_,
+                      SQLITE_OPEN_READONLY | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX, nullptr)));
+  sqlite3_db_config(handle_, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+  // In this mode the log's index is kept in memory, not in -shm.
+  return ExecuteScript("PRAGMA main.locking_mode = EXCLUSIVE");
 }
 
 SqliteConnection::~SqliteConnection() {

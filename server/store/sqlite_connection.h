@@ -32,7 +32,12 @@ class SqliteRow {
 class SqliteConnection {
  public:
   using Arguments = std::initializer_list<std::variant<int64_t, absl::string_view>>;
-  enum class Access { kRead, kWrite };
+  enum class Access : uint8_t {
+    kRead,
+    kWrite,
+    // Takes no lock and creates or changes no file, so nobody may be writing to the database.
+    kReadAtRest,
+  };
 
   static absl::StatusOr<std::unique_ptr<SqliteConnection>> Open(const std::filesystem::path& file,
                                                                 Access access);
@@ -54,6 +59,7 @@ class SqliteConnection {
 
  private:
   explicit SqliteConnection(std::filesystem::path file) : file_(std::move(file)) {}
+  absl::Status OpenAtRest();
   absl::StatusOr<sqlite3_stmt*> Prepare(absl::string_view sql);
   absl::Status Check(int code) const;
 

@@ -4,7 +4,6 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/status_macros.h"
-#include "server/store/store.h"
 
 namespace genepool {
 namespace {
@@ -22,21 +21,19 @@ constexpr char kSqliteSchema[] = R"(CREATE TABLE records (
 ))";
 
 // 0 for an empty database.
-absl::StatusOr<int64_t> ReadFormatVersion(SqliteConnection& database) {
+absl::StatusOr<int64_t> ReadFormatVersion(SqliteConnection& database, StoreUse use) {
   const std::string& file = database.file().native();
   ASSIGN_OR_RETURN(const int64_t application, database.QueryInteger("PRAGMA application_id"));
   ASSIGN_OR_RETURN(const int64_t version, database.QueryInteger("PRAGMA user_version"));
   ASSIGN_OR_RETURN(const int64_t tables,
                    database.QueryInteger("SELECT count(*) FROM sqlite_schema"));
-  if (application == 0 && version == 0 && tables == 0) return 0;
-  if (application != kApplicationId || version < 1) {
+  const bool is_empty = application == 0 && version == 0 && tables == 0;
+  const bool is_ours =
+      application == kApplicationId && (version >= 1 || version == kUnfinishedCopyFormat);
+  if (!is_empty && !is_ours) {
     return absl::FailedPreconditionError(absl::StrCat(file, " is not a Genepool database"));
   }
-  if (version > kNewestFormat) {
-    return absl::FailedPreconditionError(
-        absl::StrCat(file, " has format version ", version, ", but this release reads up to ",
-                     kNewestFormat, "; use a newer genepool-server"));
-  }
+  RETURN_IF_ERROR(CheckFormatFor(use, version, file));
   return version;
 }
 
@@ -60,12 +57,14 @@ absl::Status CreateTables(SqliteConnection& writer) {
 
 }  // namespace
 
-absl::Status CheckFormat(SqliteConnection& reader) { return ReadFormatVersion(reader).status(); }
+absl::Status CheckFormat(SqliteConnection& reader, StoreUse use) {
+  return ReadFormatVersion(reader, use).status();
+}
 
-absl::Status PrepareDatabase(SqliteConnection& writer) {
+absl::Status PrepareDatabase(SqliteConnection& writer, StoreUse use) {
   // Closing would otherwise copy a refused file's log into it.
   sqlite3_db_config(writer.handle(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
-  ASSIGN_OR_RETURN(const int64_t version, ReadFormatVersion(writer));
+  ASSIGN_OR_RETURN(const int64_t version, ReadFormatVersion(writer, use));
   sqlite3_db_config(writer.handle(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, nullptr);
   // For a new database. Each page costs system calls, and most records are larger than the default.
   RETURN_IF_ERROR(writer.ExecuteScript("PRAGMA page_size = 16384"));

@@ -47,22 +47,16 @@ absl::Status SyncLog(const OwnedFd& log, const std::filesystem::path& file) {
       absl::StrCat(failure.message(), "; check the disk and restart the server"));
 }
 
-// Commits take turns to write to the log, and then sync it outside the writer's lock. So nothing
-// waits behind another commit's sync, and all that were written meanwhile share the next one.
-class SqliteStore : public Store {
+// The reading half of a store, and the whole of one that is copied from.
+class SqliteReader : public PortableStore {
  public:
-  SqliteStore(std::unique_ptr<SqliteConnection> writer, OwnedFd log)
-      : file_(writer->file()),
-        writer_(std::move(writer)),
-        log_(std::move(log)),
-        log_sync_([this] { return SyncLog(log_, file_); }) {}
+  SqliteReader(std::filesystem::path file, SqliteConnection::Access access)
+      : file_(std::move(file)), access_(access) {}
 
-  absl::Status Commit(Transaction transaction) override {
-    RETURN_IF_ERROR(log_sync_.status());
-    if (!transaction.changes.empty() || transaction.format > kFirstFormat)
-      RETURN_IF_ERROR(Write(transaction));
-    return transaction.sync ? log_sync_.Sync() : absl::OkStatus();
-  }
+  const std::string& name() const final { return file_.native(); }
+
+  absl::Status Commit(Transaction /*transaction*/) override { return OnlyForReading(); }
+  absl::Status SetFormat(int64_t /*format*/) override { return OnlyForReading(); }
 
   absl::StatusOr<std::vector<Record>> Read(Series series, int64_t first, int64_t last,
                                            int64_t limit) override {
@@ -97,19 +91,34 @@ class SqliteStore : public Store {
     return sessions;
   }
 
+  absl::StatusOr<std::vector<RecordEntry>> ListRecords(const RecordEntry& after,
+                                                       int64_t limit) override {
+    constexpr absl::string_view kSql =
+        "SELECT session, kind, position, length(data) FROM records"
+        " WHERE (session, kind, position) > (?, ?, ?) ORDER BY session, kind, position LIMIT ?";
+    std::vector<RecordEntry> entries;
+    RETURN_IF_ERROR(Query(kSql, {after.series.session, after.series.kind, after.position, limit},
+                          [&](SqliteRow row) {
+                            entries.push_back(RecordEntry::OfRow(row));
+                            return absl::OkStatus();
+                          }));
+    return entries;
+  }
+
+  absl::StatusOr<int64_t> ReadFormat() override {
+    ASSIGN_OR_RETURN(const std::unique_ptr<SqliteConnection> reader, TakeReader());
+    return reader->QueryInteger("PRAGMA user_version");
+  }
+
+ protected:
+  void CloseReaders() {
+    const MutexLock lock(readers_mutex_);
+    idle_readers_.clear();
+  }
+
  private:
-  absl::Status Write(const Transaction& transaction) {
-    const MutexLock lock(writer_mutex_);
-    SqliteConnection& writer = *writer_;
-    sqlite3_wal_autocheckpoint(
-        writer.handle(), transaction.sync ? kLogPagesForSyncedCommit : kLogPagesForUnsyncedCommit);
-    const auto write = [&](const auto& change) { return WriteChange(writer, change); };
-    return writer.Transact([&] {
-      if (transaction.format > kFirstFormat)
-        RETURN_IF_ERROR(RaiseFormat(writer, transaction.format));
-      for (const auto& change : transaction.changes) RETURN_IF_ERROR(std::visit(write, change));
-      return absl::OkStatus();
-    });
+  absl::Status OnlyForReading() const {
+    return absl::FailedPreconditionError(absl::StrCat(name(), " is open only for reading"));
   }
 
   absl::StatusOr<std::vector<Record>> ReadRecords(Series series, absl::string_view sql,
@@ -140,18 +149,63 @@ class SqliteStore : public Store {
         return reader;
       }
     }
-    return SqliteConnection::Open(file_, SqliteConnection::Access::kRead);
+    return SqliteConnection::Open(file_, access_);
   }
 
   const std::filesystem::path file_;
+  const SqliteConnection::Access access_;
+  Mutex readers_mutex_;
+  std::vector<std::unique_ptr<SqliteConnection>> idle_readers_ ABSL_GUARDED_BY(readers_mutex_);
+};
+
+// Commits take turns to write to the log, and then sync it outside the writer's lock. So nothing
+// waits behind another commit's sync, and all that were written meanwhile share the next one.
+class SqliteStore : public SqliteReader {
+ public:
+  SqliteStore(std::unique_ptr<SqliteConnection> writer, OwnedFd log)
+      : SqliteReader(writer->file(), SqliteConnection::Access::kRead),
+        writer_(std::move(writer)),
+        log_(std::move(log)),
+        log_sync_([this] { return SyncLog(log_, name()); }) {}
+  // The writer closes last, which folds the log into the database.
+  ~SqliteStore() override { CloseReaders(); }
+
+  absl::Status Commit(Transaction transaction) override {
+    RETURN_IF_ERROR(log_sync_.status());
+    if (!transaction.changes.empty() || transaction.format > kFirstFormat)
+      RETURN_IF_ERROR(Write(transaction));
+    return transaction.sync ? log_sync_.Sync() : absl::OkStatus();
+  }
+
+  absl::Status SetFormat(int64_t format) override {
+    RETURN_IF_ERROR(log_sync_.status());
+    {
+      const MutexLock lock(writer_mutex_);
+      RETURN_IF_ERROR(writer_->ExecuteScript(absl::StrCat("PRAGMA user_version = ", format)));
+    }
+    return log_sync_.Sync();
+  }
+
+ private:
+  absl::Status Write(const Transaction& transaction) {
+    const MutexLock lock(writer_mutex_);
+    SqliteConnection& writer = *writer_;
+    sqlite3_wal_autocheckpoint(
+        writer.handle(), transaction.sync ? kLogPagesForSyncedCommit : kLogPagesForUnsyncedCommit);
+    const auto write = [&](const auto& change) { return WriteChange(writer, change); };
+    return writer.Transact([&] {
+      if (transaction.format > kFirstFormat)
+        RETURN_IF_ERROR(RaiseFormat(writer, transaction.format));
+      for (const auto& change : transaction.changes) RETURN_IF_ERROR(std::visit(write, change));
+      return absl::OkStatus();
+    });
+  }
+
   Mutex writer_mutex_;
-  // Declared before the readers so that it closes last, which folds the log into the database.
   const std::unique_ptr<SqliteConnection> writer_ ABSL_PT_GUARDED_BY(writer_mutex_);
   // SQLite takes no POSIX locks on its log, so a second descriptor cannot disturb them.
   const OwnedFd log_;
   GroupSync log_sync_;
-  Mutex readers_mutex_;
-  std::vector<std::unique_ptr<SqliteConnection>> idle_readers_ ABSL_GUARDED_BY(readers_mutex_);
 };
 
 absl::StatusOr<std::unique_ptr<SqliteConnection>> ConnectTo(const std::filesystem::path& file,
@@ -163,19 +217,46 @@ absl::StatusOr<std::unique_ptr<SqliteConnection>> ConnectTo(const std::filesyste
   return SqliteConnection::Open(path, access);
 }
 
-}  // namespace
-
-absl::Status CopySqliteStore(const std::filesystem::path& file, const std::filesystem::path& copy) {
-  ASSIGN_OR_RETURN(const std::unique_ptr<SqliteConnection> reader,
-                   ConnectTo(file, SqliteConnection::Access::kRead));
-  RETURN_IF_ERROR(CheckFormat(*reader));
+absl::Status VacuumInto(const std::filesystem::path& file, SqliteConnection::Access access,
+                        const std::filesystem::path& copy) {
+  ASSIGN_OR_RETURN(const std::unique_ptr<SqliteConnection> reader, ConnectTo(file, access));
+  RETURN_IF_ERROR(CheckFormat(*reader, StoreUse::kServe));
   return reader->Execute("VACUUM INTO CAST(? AS TEXT)", {copy.native()});
 }
 
-absl::StatusOr<std::unique_ptr<Store>> OpenSqliteStore(const std::filesystem::path& file) {
+// Of the database and its log. That of a missing file is the earliest time there is.
+auto LastWrites(const std::filesystem::path& file) {
+  std::error_code missing;
+  return std::pair(std::filesystem::last_write_time(file, missing),
+                   std::filesystem::last_write_time(file.native() + "-wal", missing));
+}
+
+}  // namespace
+
+absl::Status CopySqliteStore(const std::filesystem::path& file, const std::filesystem::path& copy) {
+  return VacuumInto(file, SqliteConnection::Access::kRead, copy);
+}
+
+absl::Status CopySqliteStoreAtRest(const std::filesystem::path& file,
+                                   const std::filesystem::path& copy) {
+  const auto before = LastWrites(file);
+  absl::Status copied = VacuumInto(file, SqliteConnection::Access::kReadAtRest, copy);
+  if (LastWrites(file) == before) return copied;
+  return absl::UnavailableError(
+      absl::StrCat("a server began to use ", file.native(), " meanwhile; try again"));
+}
+
+absl::StatusOr<std::unique_ptr<PortableStore>> OpenSqliteStore(const std::filesystem::path& file,
+                                                               StoreUse use) {
+  if (use == StoreUse::kCopyFrom) {
+    constexpr auto kAtRest = SqliteConnection::Access::kReadAtRest;
+    ASSIGN_OR_RETURN(const std::unique_ptr<SqliteConnection> reader, ConnectTo(file, kAtRest));
+    RETURN_IF_ERROR(CheckFormat(*reader, use));
+    return std::make_unique<SqliteReader>(reader->file(), kAtRest);
+  }
   ASSIGN_OR_RETURN(std::unique_ptr<SqliteConnection> writer,
                    ConnectTo(file, SqliteConnection::Access::kWrite));
-  RETURN_IF_ERROR(PrepareDatabase(*writer));
+  RETURN_IF_ERROR(PrepareDatabase(*writer, use));
 
   const std::filesystem::path log_path =
       sqlite3_filename_wal(sqlite3_db_filename(writer->handle(), "main"));

@@ -1,10 +1,12 @@
 """The store as its owner meets it: damage, newer formats, backups and free space."""
 
 import contextlib
+import json
 import resource
 import signal
 import sqlite3
 import stat
+import subprocess
 
 import pytest
 from problems import BOWL, gated_bowl, solve, write_spec
@@ -177,6 +179,47 @@ def test_a_backup_of_a_stopped_store_is_one_private_file(box, how):
     for serve in (restore, lambda box: box.serve()):
         serve(box)
         assert box.history("s") == whole
+
+
+def on_a_read_only_mount():
+    namespace = ["unshare", "--map-root-user", "--mount"]
+    if subprocess.run([*namespace, "true"], capture_output=True).returncode != 0:
+        pytest.skip("needs a mount namespace")
+    return [*namespace, "sh", "-c", 'mount --bind -o ro served served && exec "$@"', "sh"]
+
+
+@pytest.mark.parametrize("state", ["live", "stopped", "killed", "killed, without -shm"])
+def test_a_backup_and_a_copy_work_from_a_read_only_mount(box, state):
+    prefix = on_a_read_only_mount()
+    server = box.serve()
+    solve(box, BOWL, evaluations=10)
+    whole = box.history("s")
+    if state == "stopped":
+        stop(server)
+    elif state != "live":
+        server.process.kill()
+    if state.endswith("-shm"):
+        (box.folder / "served" / "genepool.db-shm").unlink()
+    back_up(box, prefix=prefix)
+    restore(box)
+    assert box.history("s") == whole
+    if state != "live":
+        box.spawn("genepool-server", "--data", "served", "--copy-to", "to", prefix=prefix).finish()
+        box.serve("to")
+        assert box.history("s") == whole
+
+
+def test_a_backup_is_refused_while_the_server_is_on_another_machine(box):
+    server = box.serve()
+    file = box.folder / "served" / "server.json"
+    record = json.loads(file.read_text())
+    file.write_text(json.dumps(record | {"host": "a-container"}))
+    back_up(box, "same-kernel.db")
+    file.write_text(json.dumps(record | {"host": "node7", "mount": "another"}))
+    assert "in use on the host node7" in back_up(box, code=1).err
+    assert not (box.folder / "copy.db").exists()
+    server.process.kill()
+    back_up(box)
 
 
 def test_a_backup_that_fails_names_the_cause_and_leaves_nothing(box):

@@ -25,6 +25,12 @@ class Served:
     client: genepool.Client
 
 
+def all_records(store):
+    with contextlib.closing(sqlite3.connect(store)) as database:
+        version = database.execute("PRAGMA user_version").fetchall()
+        return version, database.execute("SELECT * FROM records ORDER BY 1, 2, 3").fetchall()
+
+
 def load_into_postgres(release, store, url):
     """Both databases keep the same records with the same checksums."""
     with contextlib.closing(sqlite3.connect(store)) as database:
@@ -42,12 +48,16 @@ def serve(tmp_path_factory):
     with contextlib.ExitStack() as stack:
 
         def start(release, database):
-            url = stack.enter_context(scratch_database()) if database == "postgres" else None
+            url = stack.enter_context(scratch_database()) if database != "sqlite" else None
             box = Sandbox(tmp_path_factory.mktemp(database))
             stack.callback(box.close)
             content = gzip.decompress((release.folder / "store.db.gz").read_bytes())
             store = box.write("served/genepool.db", content)
-            if url:
+            if database == "copied":
+                box.spawn("genepool-server", "--data", "served", "--copy-to", url).finish()
+                box.spawn("genepool-server", "--postgres", url, "--copy-to", "back").finish()
+                assert all_records(box.folder / "back" / store.name) == all_records(store)
+            elif url:
                 load_into_postgres(release, store, url)
             server = serve_database(box, url) if url else box.serve()
             return Served(release, server, stack.enter_context(genepool.connect(server.address)))
@@ -66,15 +76,18 @@ def case(release, database, *more):
     return pytest.param(release, database, *more, id="-".join([label, *more]), marks=group)
 
 
-STORES = [(release, database) for release in RELEASES for database in ("sqlite", "postgres")]
+DATABASES = ("sqlite", "postgres", "copied")  # The last is PostgreSQL, filled by --copy-to.
+STORES = [(release, database) for release in RELEASES for database in DATABASES]
 
 
 def sessions(*, asynchronous):
+    """A copy is compared record by record, so a quarter of its sessions are enough."""
     return [
         case(release, database, name)
         for release, database in STORES
-        for name, kept in release.read("store.json").items()
+        for number, (name, kept) in enumerate(release.read("store.json").items())
         if kept["spec"].get("asynchronous", False) == asynchronous
+        and (database != "copied" or number % 4 == 0)
     ]
 
 

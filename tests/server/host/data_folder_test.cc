@@ -98,6 +98,8 @@ TEST_F(DataFolderTest, RecognizesMountsWhoseLocksStayOnOneHost) {
   EXPECT_TRUE(HasHostLocalLocks("/my home/runs", scratch_ / "mounts"));
   EXPECT_FALSE(HasHostLocalLocks("/my home/safe", scratch_ / "mounts"));
   EXPECT_FALSE(HasHostLocalLocks("/my homework", scratch_ / "mounts"));
+  EXPECT_TRUE(IsOnNetworkFileSystem("/my home/safe", scratch_ / "mounts"));
+  EXPECT_FALSE(IsOnNetworkFileSystem("/my homework", scratch_ / "mounts"));
 }
 
 TEST_F(DataFolderTest, TheSocketIsInsideWhereThePathAllows) {

@@ -91,7 +91,8 @@ def test_bad_usage_exits_2_and_creates_nothing(tmp_path, arguments, cause):
 def test_a_signal_stops_it_cleanly(tmp_path, stop):
     data = tmp_path / "data"
     with stand_alone(data) as (process, address):
-        assert record(data) == {"pid": process.pid, "host": os.uname()[1], "address": address}
+        expected = {"pid": process.pid, "host": os.uname()[1], "address": address}
+        assert record(data).items() >= expected.items()
         assert all(path.stat().st_mode & 0o077 == 0 for path in [data, *data.iterdir()])
         process.send_signal(stop)
         assert process.wait(DEADLINE) == 0

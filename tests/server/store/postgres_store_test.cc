@@ -65,14 +65,23 @@ TEST_F(PostgresStoreTest, ACommitWithoutAnAnswerEndsTheTermButARefusedOneDoesNot
   ASSERT_EQ(Put(2), absl::OkStatus());
 
   database_.Sql(
+      "ALTER TABLE genepool.records"
+      " ADD CHECK (position <> 3 OR pg_terminate_backend(pg_backend_pid()))");
+  EXPECT_TRUE(absl::IsUnavailable(Put(3)));
+  EXPECT_FALSE(store_->CheckLeading().ok());
+  AwaitDatabase([&] { return store_->TryLead().value(); });
+  EXPECT_EQ(Put(4), absl::OkStatus());
+}
+
+TEST_F(PostgresStoreTest, AConnectionThatWasClosedWhileUnusedIsReplaced) {
+  ASSERT_EQ(Put(0), absl::OkStatus());
+  database_.Sql(
       "SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity"
       " WHERE datname = current_database() AND backend_type = 'client backend'"
       " AND pid <> pg_backend_pid()"
       " AND pid NOT IN (SELECT pid FROM pg_locks WHERE locktype = 'advisory')");
-  EXPECT_TRUE(absl::IsUnavailable(Put(3)));
-  EXPECT_FALSE(store_->CheckLeading().ok());
-  AwaitDatabase([&] { return store_->TryLead().value(); });
-  EXPECT_EQ(Put(3), absl::OkStatus());
+  EXPECT_EQ(Put(1), absl::OkStatus());
+  EXPECT_EQ(store_->CheckLeading(), absl::OkStatus());
 }
 
 TEST_F(PostgresStoreTest, SyncOverridesTheDefaultOfTheDatabase) {
