@@ -29,3 +29,7 @@ genepool_program(genepool-bench-fleet
 genepool_program(genepool-bench-scaling
   SOURCES scaling.cc
   LIBRARIES genepool_core)
+
+genepool_program(genepool-bench-throng
+  SOURCES throng.cc
+  LIBRARIES genepool_grpc absl::strings absl::synchronization)

@@ -105,6 +105,77 @@ def test_the_server_is_killed_at_random_moments_under_16_workers(box, asynchrono
     print(f"{KILLS} kills in {budget} evaluations")
 
 
+MODELLED = {
+    "variables": [{"name": name, "real": {"min": 0, "max": 1}} for name in "xyz"],
+    "require": ["x + y + z == 1", "x * y <= 0.2"],
+    "algorithm": {"surrogate": {"parallelism": 4}},
+    "workers": {"attempts": 100},
+}
+RIPPLES = ["awk", 'BEGIN { printf "%.17g\\n", sin(40 * {{x}}) + sin(30 * {{y}}) + {{z}} }']
+STAGE = 12
+CHANGES = [
+    lambda session: session.amend(3, -5.0),
+    lambda session: session.add([{"x": 0.1, "y": 0.2, "z": 0.7, "objective": 1}, {"x": 0.5}]),
+    lambda session: session.withdraw([3, 14]),
+    lambda session: session.retry([20]),
+    lambda session: session.amend(30, failure="spilt"),
+]
+
+
+class Saboteur:
+    """Has two workers spend a session's budget, and kills them and the server meanwhile."""
+
+    def __init__(self, box):
+        self.box, self.chance, self.kills = box, random.Random(SEED), Counter()
+        self.server = box.serve(listen=f"unix:{box.temporary}/socket")
+
+    def work(self, session, kills):
+        workers, goal = [], min(self.kills.total() + kills, KILLS)
+        while (status := session.status()).state != "finished":
+            # One that never reached the server has given up.
+            workers = [worker for worker in workers if worker.popen.poll() is None]
+            while len(workers) < 2:
+                workers.append(self.box.start("work", session.name, "--jobs", 1, "--", *RIPPLES))
+            time.sleep(self.chance.uniform(0, 0.08))
+            if self.kills.total() < goal:
+                self.kill_one(workers, session)
+            assert session.status().evaluations >= status.evaluations
+        for worker in workers:
+            worker.kill()
+
+    def kill_one(self, workers, session):
+        if self.chance.random() < 0.7:
+            self.server.process.kill()
+            self.server = self.box.serve(listen=self.server.address)
+            self.kills["server"] += 1
+        else:
+            workers.pop(0).kill()
+            self.box.run("release", session.name)  # Its lease would last for 15 seconds.
+            self.kills["worker"] += 1
+
+
+def test_server_and_workers_are_killed_under_models_rules_and_amendments(box):
+    saboteur = Saboteur(box)
+
+    def search(client, seed, kills_in_stage):
+        session = client.create(MODELLED | {"stop": {"evaluations": STAGE}}, seed=seed)
+        for stage, change in enumerate(CHANGES, 2):
+            saboteur.work(session, kills_in_stage)
+            change(session)
+            session.resume(evaluations=stage * STAGE)
+        saboteur.work(session, kills_in_stage)
+        history = session.evaluations()
+        session.delete()
+        return history
+
+    with genepool.connect(saboteur.server.address) as client:
+        seed = SEED
+        while saboteur.kills.total() < KILLS:
+            assert search(client, seed, 1 + KILLS // 20) == search(client, seed, 0)
+            seed += 1
+    print(f"{dict(saboteur.kills)} kills in {seed - SEED} searches")
+
+
 def test_connections_are_cut_at_random_moments(box):
     chance = random.Random(SEED)
     server = box.serve()
