@@ -12,6 +12,7 @@
 #include "absl/synchronization/mutex.h"
 #include "base/status_macros.h"
 #include "client/cli/command_line.h"
+#include "client/cli/program/init_process.h"
 #include "client/cli/session_names.h"
 #include "client/cli/terminal/console.h"
 #include "client/cli/terminal/signals.h"
@@ -55,6 +56,7 @@ int Conclude(const absl::Status& status) {
 }  // namespace genepool::cli
 
 int main(int argc, char** argv) {
+  genepool::LeaveOrphansToInitProcess();
   // Debian's Abseil tracks the order of all of gRPC's locks, at a cost to every call.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   // gRPC logs each failed handshake, which the command explains itself.
