@@ -113,8 +113,23 @@ def test_a_pool_that_cannot_be_replaced_costs_an_attempt(client):
     assert wait_for(lambda: session.status().failed, "the lease to expire") == 1
 
 
+def test_an_executor_that_cancels_everything_raises_and_costs_nothing(client):
+    class Cancelling:
+        def submit(self, function, x):
+            future = Future()
+            future.cancel()
+            future.set_running_or_notify_cancel()
+            return future
+
+    session = client.create(sphere_spec())
+    with pytest.raises(genepool.Error, match="cancelled candidate 1 10 times"):
+        session.optimize(sphere, executor=Cancelling(), jobs=1)
+    status = session.status()
+    assert (status.evaluations, status.candidates_out) == (0, 0)
+
+
 @pytest.mark.parametrize("engine", ["dask", "ray"])
-def test_a_cluster_survives_a_killed_worker(python, tmp_path, engine):
+def test_a_cluster_survives_losing_workers_nodes_and_tasks(python, tmp_path, engine):
     if subprocess.run([*ISOLATED, "true"], capture_output=True, check=False).returncode != 0:
         assert not os.environ.get("CI"), "CI must be able to make a network namespace"
         pytest.skip("needs a network namespace (unshare --map-root-user --net)")

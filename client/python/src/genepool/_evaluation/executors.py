@@ -44,7 +44,7 @@ class Pool(ABC):
         future.cancel()
 
     def killed_workers(self, error: BaseException) -> bool:
-        """Whether `error` says that the chunk's worker died each time it was tried."""
+        """Whether `error` says that the chunk's worker or machine died each time it was tried."""
         return False
 
     def restart(self) -> bool:
@@ -133,14 +133,18 @@ class _DaskPool(Pool):
     def __init__(self, client: Any, objective: Objective) -> None:
         self._client = client
         self._executor = client.get_executor(pure=False)
-        # Sent once. As a task, unlike scattered data, it outlives the worker that holds it.
-        self._objective = client.submit(_identity, objective, pure=False)
+        self._objective = objective
+        self._sent: Any = None
 
     def workers(self) -> int:
         return int(sum(self._client.nthreads().values()))
 
     def submit(self, chunk: Chunk) -> Future[ChunkResults]:
-        future: Future[ChunkResults] = self._executor.submit(_evaluate, self._objective, chunk)
+        # Sent once, unless a restart of the cluster cancels it. As a task, unlike scattered data,
+        # it outlives the worker that holds it.
+        if self._sent is None or self._sent.cancelled():
+            self._sent = self._client.submit(_identity, self._objective, pure=False)
+        future: Future[ChunkResults] = self._executor.submit(_evaluate, self._sent, chunk)
         return future
 
     def killed_workers(self, error: BaseException) -> bool:
@@ -177,4 +181,9 @@ class _RayPool(Pool):
 
     def killed_workers(self, error: BaseException) -> bool:
         lost = self._ray.exceptions
-        return isinstance(error, lost.WorkerCrashedError | lost.OutOfMemoryError)
+        died = lost.WorkerCrashedError | lost.OutOfMemoryError | lost.NodeDiedError
+        # A lost result counts too. A lost argument, which comes as the task's error, does not.
+        lost_result = isinstance(error, lost.ObjectLostError) and not isinstance(
+            error, lost.RayTaskError
+        )
+        return isinstance(error, died) or lost_result

@@ -7,9 +7,9 @@ import dataclasses
 import sys
 import time
 import warnings
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any
 
@@ -37,6 +37,8 @@ _LOCAL_CHUNK_SECONDS = 0.25
 _POLL_SECONDS = 1.0
 # An asynchronous session gives all that is asked for, bred without the results of the others.
 _ASYNCHRONOUS_CHUNK = 16
+# An executor that cancels one candidate this often will not run it.
+_MOST_CANCELLATIONS = 10
 
 
 def optimize(
@@ -216,6 +218,8 @@ class _Dispatcher:
         self._workers = 1
         self._next_worker_count_at = 0.0
         self._running: dict[Future[ChunkResults], Chunk] = {}
+        self._deaths_by_id: Counter[int] = Counter()
+        self._cancellations_by_id: Counter[int] = Counter()
 
     def work(self, monitor: Monitor) -> None:
         held = self._held
@@ -240,7 +244,7 @@ class _Dispatcher:
 
     def _keep_finished(self) -> None:
         for future, chunk in self._running.items():
-            if future.done() and not future.cancelled() and future.exception() is None:
+            if future.done() and _error_of(future) is None:
                 with contextlib.suppress(KeyboardInterrupt):  # Its worker may have had one too.
                     self._held.finish(chunk, future.result())
 
@@ -264,25 +268,44 @@ class _Dispatcher:
 
     def _collect(self) -> None:
         done = wait(self._running, _POLL_SECONDS, FIRST_COMPLETED).done
-        if any(isinstance(future.exception(), BrokenProcessPool) for future in done):
+        if any(isinstance(_error_of(future), BrokenProcessPool) for future in done):
             done = wait(self._running).done  # The others end with it.
         lost: list[Chunk] = []
         for future in done:
             chunk = self._running.pop(future)
-            error = future.exception()
+            error = _error_of(future)
             if error is None:
                 self._held.finish(chunk, future.result())
             elif isinstance(error, BrokenProcessPool):
                 lost += _split_into_rows(chunk)
-            elif not self._pool.killed_workers(error):
+            elif isinstance(error, CancelledError):
+                self._retry_cancelled(chunk)
+            elif self._pool.killed_workers(error):
+                self._retry_after_death(chunk)
+            else:
                 self._held.tell_and_ask(0, None)
                 raise error
-            elif len(chunk) > 1:
-                self._held.waiting.extend(_split_into_rows(chunk))
-            else:
-                self._fail_as_crashing(chunk)
         if lost:
             self._find_crashing_candidates(lost)
+
+    def _retry_cancelled(self, chunk: Chunk) -> None:
+        """No candidate is to blame for that, so it costs no attempt."""
+        first = int(chunk.ids[0])
+        self._cancellations_by_id[first] += 1
+        if self._cancellations_by_id[first] == _MOST_CANCELLATIONS:
+            self._held.tell_and_ask(0, None)
+            raise Error(f"the executor cancelled candidate {first} {_MOST_CANCELLATIONS} times")
+        self._held.waiting.append(chunk)
+
+    def _retry_after_death(self, chunk: Chunk) -> None:
+        """Only a candidate that ran alone is blamed, and its machine may have died by chance."""
+        if len(chunk) == 1:
+            suspect = int(chunk.ids[0])
+            self._deaths_by_id[suspect] += 1
+            if self._deaths_by_id[suspect] >= self._held.attempts:
+                self._fail_as_crashing(chunk)
+                return
+        self._held.waiting.extend(_split_into_rows(chunk))
 
     def _find_crashing_candidates(self, suspects: list[Chunk]) -> None:
         """A pool does not say whose process died, so each runs alone, and only then is blamed."""
@@ -318,6 +341,10 @@ class _Dispatcher:
         evaluated = ChunkResults(Results.unfilled(self._held.layout, 1), _POLL_SECONDS)
         evaluated.fail(0, RuntimeError("its worker died each time that it was evaluated"))
         self._held.finish(single, evaluated)
+
+
+def _error_of(done: Future[ChunkResults]) -> BaseException | None:
+    return CancelledError() if done.cancelled() else done.exception()
 
 
 def _split_into_rows(chunk: Chunk) -> list[Chunk]:
