@@ -9,9 +9,10 @@ BUILD_PACKAGES=(
   libpugixml-dev libre2-dev libxlsxwriter-dev libzip-dev
 )
 DEB_PACKAGES=(dpkg-dev file)
+# The tests start their own nginx and PostgreSQL, so the services of these packages may be disabled.
 TEST_PACKAGES=(
   "${DEB_PACKAGES[@]}" chromium curl git iproute2 jq libgmock-dev libgtest-dev ngspice openssl postgresql
-  calculix-ccx libreoffice-calc-nogui fish man-db zsh
+  calculix-ccx libreoffice-calc-nogui fish man-db nginx procps zsh
 )
 BENCH_PACKAGES=(libboost-serialization-dev libpagmo-dev)
 FUZZ_PACKAGES=(clang-14 libclang-rt-14-dev libgmock-dev libgtest-dev llvm-14)

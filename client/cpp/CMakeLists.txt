@@ -1,5 +1,5 @@
 genepool_library(genepool_client
-  SOURCES address.cc capture.cc channel.cc client.cc connection.cc credentials.cc
+  SOURCES address.cc call_end.cc capture.cc channel.cc client.cc connection.cc credentials.cc
           embedded_server.cc lease_keeper.cc session_client.cc sleep.cc tell_streams.cc tls.cc
           worker.cc workload.cc
   PUBLIC genepool_proto absl::status absl::statusor absl::time

@@ -82,7 +82,9 @@ absl::Status Client::DeleteSession(const v1::DeleteSessionRequest& request,
 absl::StatusOr<v1::AskResponse> Client::Ask(v1::AskRequest request,
                                             const CallOptions& options) const {
   FillRequestId(request);
-  return Unary(*connection_, &Stub::Ask, request, options);
+  v1::AskResponse response;
+  RETURN_IF_ERROR(connection_->Ask(options, std::move(request), response));
+  return response;
 }
 
 absl::StatusOr<v1::TellResponse> Client::Tell(v1::TellRequest request,
@@ -92,7 +94,7 @@ absl::StatusOr<v1::TellResponse> Client::Tell(v1::TellRequest request,
     if (result.has_failure()) result.set_failure(ValidUtf8(result.failure()));
   }
   v1::TellResponse response;
-  RETURN_IF_ERROR(connection_->Tell(options, request, response));
+  RETURN_IF_ERROR(connection_->Tell(options, std::move(request), response));
   return response;
 }
 
@@ -148,7 +150,7 @@ absl::StatusOr<v1::GetOverviewResponse> Client::GetOverview(const v1::GetOvervie
 absl::Status Client::WatchSession(v1::WatchSessionRequest request, const WatchReceiver& receive,
                                   const CallOptions& options) const {
   absl::Status received;
-  RETURN_IF_ERROR(connection_->Call(options, [&](Stub& stub, grpc::ClientContext& context) {
+  const auto watch = [&](Stub& stub, grpc::ClientContext& context) {
     const auto stream = stub.WatchSession(&context, request);
     v1::WatchSessionResponse message;
     while (received.ok() && stream->Read(&message)) {
@@ -161,7 +163,8 @@ absl::Status Client::WatchSession(v1::WatchSessionRequest request, const WatchRe
     if (!received.ok()) context.TryCancel();
     const grpc::Status finished = stream->Finish();
     return received.ok() ? finished : grpc::Status::OK;
-  }));
+  };
+  RETURN_IF_ERROR(connection_->Call(options, watch, Connection::Length::kOpenEnded));
   return received;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <optional>
 #include <utility>
 
 #include "absl/random/random.h"
@@ -14,6 +15,7 @@
 #include "base/status_macros.h"
 #include "client/cpp/address.h"
 #include "client/cpp/sleep.h"
+#include "format/duration.h"
 
 namespace genepool {
 namespace {
@@ -23,11 +25,30 @@ constexpr absl::Duration kFirstBackoff = absl::Milliseconds(20);
 constexpr absl::Duration kLongestBackoff = absl::Seconds(2);
 // An attempt that lasts this long has outlived the connect timeout, so it had reached the server.
 constexpr absl::Duration kEstablishedAfter = absl::Milliseconds(3 * kConnectTimeoutMs);
+// A proxy that cuts a call off sooner than this has not been waiting for the server.
+constexpr absl::Duration kShortestProxyTimeout = absl::Milliseconds(100);
+constexpr int kTriesIfUnclear = 5;
 
-// A server that shuts down cancels the calls that it still has.
-bool IsOutage(const grpc::Status& status) {
-  return status.error_code() == grpc::UNAVAILABLE || status.error_code() == grpc::CANCELLED;
-}
+// The `wait` of an ask, which all its tries share. Else one above a proxy's timeout would never
+// end.
+class SharedWait {
+ public:
+  explicit SharedWait(v1::AskRequest* ask)
+      : ask_(ask != nullptr && ask->has_wait() ? ask : nullptr) {}
+
+  void BeginTry() {
+    if (ask_ == nullptr) return;
+    if (end_) {
+      *ask_->mutable_wait() = ToProto(std::max(*end_ - absl::Now(), absl::ZeroDuration()));
+    } else {
+      end_ = absl::Now() + FromProto(ask_->wait());
+    }
+  }
+
+ private:
+  v1::AskRequest* const ask_;
+  std::optional<absl::Time> end_;
+};
 
 // Spreads out the workers that lost their server at the same moment.
 absl::Duration Jittered(absl::Duration backoff) {
@@ -87,73 +108,107 @@ absl::Status Connection::UseAddresses() {
   return absl::OkStatus();
 }
 
-absl::Status Connection::Call(const CallOptions& options, Attempt attempt) {
-  return Repeat(options, [&](const Route& route, absl::Time deadline) {
-    grpc::ClientContext context;
-    credentials_.Present(context);
-    if (deadline != absl::InfiniteFuture()) context.set_deadline(absl::ToChronoTime(deadline));
-    const std::stop_callback cancel(options.stop, [&] { context.TryCancel(); });
-    return attempt(*route.channel->stub, context);
+absl::Status Connection::Call(const CallOptions& options, Attempt attempt, Length length) {
+  return Repeat(options, length, [&](const Route& route, absl::Time deadline) {
+    return TryOnce(route, deadline, options.stop, attempt);
   });
 }
 
-absl::Status Connection::Tell(const CallOptions& options, const v1::TellRequest& request,
+absl::Status Connection::Ask(const CallOptions& options, v1::AskRequest request,
+                             v1::AskResponse& response) {
+  SharedWait wait(&request);
+  const auto ask = [&](Stub& stub, grpc::ClientContext& context) {
+    wait.BeginTry();
+    return stub.Ask(&context, request, &response);
+  };
+  return Call(options, ask, Length::kOpenEnded);
+}
+
+absl::Status Connection::Tell(const CallOptions& options, v1::TellRequest request,
                               v1::TellResponse& response) {
+  SharedWait wait(request.has_next() ? request.mutable_next() : nullptr);
+  const auto tell = [&](Stub& stub, grpc::ClientContext& context) {
+    wait.BeginTry();
+    return stub.Tell(&context, request, &response);
+  };
   // A message on a stream can have no deadline of its own.
-  if (options.timeout != absl::InfiniteDuration()) {
-    return Call(options, [&](Stub& stub, grpc::ClientContext& context) {
-      return stub.Tell(&context, request, &response);
-    });
-  }
-  return Repeat(options, [&](const Route& route, absl::Time /*deadline*/) {
-    return route.channel->tells.Tell(request, response, options.stop);
+  bool may_stream = options.timeout == absl::InfiniteDuration();
+  const Length length = request.has_next() ? Length::kOpenEnded : Length::kBrief;
+  return Repeat(options, length, [&](const Route& route, absl::Time deadline) {
+    if (std::exchange(may_stream, false)) {
+      wait.BeginTry();
+      CallEnd end = route.channel->tells.Tell(request, response, options.stop);
+      // A proxy resets a stream that has been idle or has carried much, without saying which. A
+      // call of its own then gets through, or learns the cause.
+      if (!end.WasReset()) return end;
+    }
+    return TryOnce(route, deadline, options.stop, tell);
   });
 }
 
 absl::StatusOr<std::string> Connection::CheckHealth(absl::Duration timeout) {
   size_t asked = 0;
-  RETURN_IF_ERROR(
-      Repeat({.patience = absl::ZeroDuration()}, [&](const Route& route, absl::Time /*deadline*/) {
-        asked = route.server;
-        grpc::ClientContext context;
-        context.set_deadline(absl::ToChronoTime(absl::Now() + timeout));
-        return route.channel->CheckHealth(context);
-      }));
+  const auto check = [&](const Route& route, absl::Time /*deadline*/) {
+    asked = route.server;
+    grpc::ClientContext context;
+    context.set_deadline(absl::ToChronoTime(absl::Now() + timeout));
+    return CallEnd::Of(route.channel->CheckHealth(context), context);
+  };
+  RETURN_IF_ERROR(Repeat({.patience = absl::ZeroDuration()}, Length::kBrief, check));
   return embedded_ != nullptr ? CurrentRoute().channel->target : servers_[asked];
 }
 
-absl::Status Connection::Repeat(const CallOptions& options, Try attempt) {
+CallEnd Connection::TryOnce(const Route& route, absl::Time deadline, const std::stop_token& stop,
+                            Attempt attempt) const {
+  grpc::ClientContext context;
+  credentials_.Present(context);
+  if (deadline != absl::InfiniteFuture()) context.set_deadline(absl::ToChronoTime(deadline));
+  const std::stop_callback cancel(stop, [&] { context.TryCancel(); });
+  return CallEnd::Of(attempt(*route.channel->stub, context), context);
+}
+
+absl::Status Connection::Repeat(const CallOptions& options, Length length, Try attempt) {
   const absl::Time deadline = absl::Now() + options.timeout;
   absl::Time outage_start = absl::InfiniteFuture();
   absl::Duration backoff = kFirstBackoff;
+  int unclear_in_a_row = 0;
   std::map<size_t, std::string> causes;
   for (size_t failures = 1; !options.stop.stop_requested(); ++failures) {
     const Route route = CurrentRoute();
     const absl::Time start = absl::Now();
-    const grpc::Status status = attempt(route, deadline);
-    if (!IsOutage(status)) return Conclude(route, status);
+    const CallEnd end = attempt(route, deadline);
+    const bool unclear = end.kind() == CallEnd::Kind::kUnclear;
+    unclear_in_a_row = unclear ? unclear_in_a_row + 1 : 0;
+    if (unclear ? unclear_in_a_row == kTriesIfUnclear : end.kind() != CallEnd::Kind::kOutage) {
+      return Conclude(route, end);
+    }
     if (options.stop.stop_requested()) break;
 
     const absl::Time now = absl::Now();
-    if (now < outage_start || now - start > kEstablishedAfter) {
+    const bool was_waiting =
+        length == Length::kOpenEnded &&
+        now - start > (end.WasCutOff() ? kShortestProxyTimeout : kEstablishedAfter);
+    if (now < outage_start || was_waiting) {
       outage_start = now;
       backoff = kFirstBackoff;
       failures = 1;
     }
-    if (absl::Status fault = CheckTls(route, status.error_message()); !fault.ok()) {
+    const std::string cause = end.status.error_message();
+    if (absl::Status fault = CheckTls(route, cause); !fault.ok()) {
       MoveOn(route).IgnoreError();
       return fault;
     }
-    causes[route.server] = absl::StrCat(ServerName(route.server),
-                                        " is unavailable: ", LastError(status.error_message()));
-    // Every server is tried before any waiting or giving up.
-    if (failures % servers_.size() != 0) {
+    causes[route.server] =
+        absl::StrCat(ServerName(route.server), " is unavailable: ", LastError(cause));
+    // Every server is tried before any waiting or giving up. A proxy's timeout calls for neither.
+    if (failures % servers_.size() != 0 || (was_waiting && end.WasCutOff())) {
       RETURN_IF_ERROR(MoveOn(route));
       continue;
     }
     absl::Status outage = absl::UnavailableError(absl::StrJoin(
-        causes, "\n", [](std::string* out, const auto& cause) { out->append(cause.second); }));
+        causes, "\n", [](std::string* out, const auto& one) { out->append(one.second); }));
     const bool give_up = now - outage_start >= Patience(options) || now + backoff > deadline;
+    if (give_up && unclear) return Conclude(route, end);
     if (!give_up && !SleepUnlessStopped(Jittered(backoff), options.stop)) break;
     // Also on giving up, so that the next call finds a channel that is not backing off.
     if (const absl::Status failed = MoveOn(route); !failed.ok()) {
@@ -166,7 +221,13 @@ absl::Status Connection::Repeat(const CallOptions& options, Try attempt) {
   return absl::CancelledError("the call was stopped");
 }
 
-absl::Status Connection::Conclude(const Route& route, const grpc::Status& answer) {
+absl::Status Connection::Conclude(const Route& route, const CallEnd& end) {
+  if (end.kind() == CallEnd::Kind::kTooLarge) {
+    return absl::ResourceExhaustedError(absl::StrCat(
+        "the request is too large for a proxy in front of ", ServerName(route.server),
+        " (HTTP 413). Raise the proxy's limit, which in nginx is client_max_body_size"));
+  }
+  const grpc::Status& answer = end.status;
   std::string message = answer.error_message();
   if (answer.error_code() != grpc::DEADLINE_EXCEEDED) {
     has_answered_ = true;

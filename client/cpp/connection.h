@@ -8,6 +8,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "client/cpp/call_end.h"
 #include "client/cpp/channel.h"
 #include "client/cpp/credentials.h"
 #include "client/cpp/embedded_server.h"
@@ -24,9 +25,14 @@ class Connection {
 
   static absl::StatusOr<std::shared_ptr<Connection>> Open(ClientOptions options);
 
+  // Whether a call may rightly go on for ever. A proxy that cuts such a call off is no outage.
+  enum class Length { kBrief, kOpenEnded };
+
   // Repeats `attempt` until the server answers it, patience runs out or the caller stops it.
-  absl::Status Call(const CallOptions& options, Attempt attempt);
-  absl::Status Tell(const CallOptions& options, const v1::TellRequest& request,
+  absl::Status Call(const CallOptions& options, Attempt attempt, Length length = Length::kBrief);
+  // A repeat of these two asks only for the rest of the request's `wait`.
+  absl::Status Ask(const CallOptions& options, v1::AskRequest request, v1::AskResponse& response);
+  absl::Status Tell(const CallOptions& options, v1::TellRequest request,
                     v1::TellResponse& response);
   absl::StatusOr<std::string> CheckHealth(absl::Duration timeout);
 
@@ -35,14 +41,16 @@ class Connection {
     size_t server = 0;  // An index of servers_.
     std::shared_ptr<ServerChannel> channel;
   };
-  using Try = absl::FunctionRef<grpc::Status(const Route&, absl::Time deadline)>;
+  using Try = absl::FunctionRef<CallEnd(const Route&, absl::Time deadline)>;
 
   explicit Connection(ClientOptions options) : options_(std::move(options)) {}
 
   absl::Status UseEmbeddedServer();
   absl::Status UseAddresses();
-  absl::Status Repeat(const CallOptions& options, Try attempt);
-  absl::Status Conclude(const Route& route, const grpc::Status& answer);
+  CallEnd TryOnce(const Route& route, absl::Time deadline, const std::stop_token& stop,
+                  Attempt attempt) const;
+  absl::Status Repeat(const CallOptions& options, Length length, Try attempt);
+  absl::Status Conclude(const Route& route, const CallEnd& end);
   absl::Status CheckTls(const Route& route, absl::string_view failure) const;
   Route CurrentRoute();
   absl::Status MoveOn(const Route& broken);

@@ -49,21 +49,22 @@ TellStreams::~TellStreams() {
   }
 }
 
-grpc::Status TellStreams::Tell(const v1::TellRequest& request, v1::TellResponse& response,
-                               const std::stop_token& stop) {
+CallEnd TellStreams::Tell(const v1::TellRequest& request, v1::TellResponse& response,
+                          const std::stop_token& stop) {
   std::unique_ptr<Stream> stream = Take();
   {
     const std::stop_callback cancel(stop, [&] { stream->context.TryCancel(); });
     if (!stream->Open(stub_, credentials_) || !stream->Exchange(request, response)) {
       const grpc::Status status = stream->Finish();
-      return status.ok() ? grpc::Status(grpc::UNAVAILABLE, "it ended the stream") : status;
+      if (status.ok()) return {.status = {grpc::UNAVAILABLE, "it ended the stream"}};
+      return CallEnd::Of(status, stream->context);
     }
   }
   // A stop that came with the reply has cancelled the stream.
-  if (stop.stop_requested()) return grpc::Status::OK;
+  if (stop.stop_requested()) return {};
   const std::lock_guard lock(mutex_);
   idle_.push_back(std::move(stream));
-  return grpc::Status::OK;
+  return {};
 }
 
 std::unique_ptr<TellStreams::Stream> TellStreams::Take() {

@@ -5,6 +5,7 @@
 #include <stop_token>
 #include <vector>
 
+#include "client/cpp/call_end.h"
 #include "client/cpp/credentials.h"
 #include "genepool/v1/optimizer.grpc.pb.h"
 
@@ -16,8 +17,8 @@ class TellStreams {
   TellStreams(v1::Optimizer::Stub& stub, const Credentials& credentials);
   ~TellStreams();
 
-  grpc::Status Tell(const v1::TellRequest& request, v1::TellResponse& response,
-                    const std::stop_token& stop);
+  CallEnd Tell(const v1::TellRequest& request, v1::TellResponse& response,
+               const std::stop_token& stop);
 
  private:
   struct Stream;

@@ -30,6 +30,10 @@ constexpr absl::Duration kLastTellTimeout = absl::Seconds(3);
 constexpr int kAsynchronousChunk = 16;
 constexpr size_t kWorkerNameBytes = 128;
 
+bool MayBlameResult(const absl::Status& refusal) {
+  return absl::IsInvalidArgument(refusal) || absl::IsResourceExhausted(refusal);
+}
+
 // The jobs share one workload. A job that finds nothing to start talks to the server for all: it
 // tells their results, and asks for more for the idle jobs that no waiting ask stands for.
 class WorkerLoop {
@@ -219,11 +223,11 @@ class WorkerLoop {
       const std::vector<Workload::Finished> results = workload_.TakeResults();
       const absl::Status status = TellAndAsk(results, std::nullopt, call).status();
       if (status.ok()) continue;
-      if (!absl::IsInvalidArgument(status)) return;
-      // A malformed result must not cost the others.
+      if (!MayBlameResult(status)) return;
+      // A malformed or huge result must not cost the others.
       for (const Workload::Finished& one : results) {
         const absl::Status alone = TellAndAsk({one}, std::nullopt, call).status();
-        if (!alone.ok() && !absl::IsInvalidArgument(alone)) return;
+        if (!alone.ok() && !MayBlameResult(alone)) return;
       }
     }
   }

@@ -9,7 +9,8 @@ namespace {
 
 constexpr double kForgetting = 0.9;
 constexpr int64_t kMostForAJob = 256;
-constexpr size_t kTellBytes = size_t{1} << 20;
+// Well within the 1 MiB that nginx lets through by default.
+constexpr size_t kTellBytes = size_t{512} << 10;
 
 }  // namespace
 

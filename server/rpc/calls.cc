@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/status_macros.h"
+#include "format/error_mark.h"
 #include "format/utf8.h"
 #include "server/rpc/event_loop.h"
 #include "server/rpc/guard.h"
@@ -163,6 +164,7 @@ class CallAcceptor::RpcCall {
 
   void Finish(const absl::Status& status) {
     Count(status.code());
+    if (!status.ok()) context_.AddTrailingMetadata(kErrorMarkKey, kErrorMarkValue);
     stream_.Finish({static_cast<grpc::StatusCode>(status.code()),
                     std::string(Utf8Prefix(status.message(), kErrorBytes))},
                    &finished_);

@@ -5,7 +5,7 @@ import re
 import signal
 
 import pytest
-from example_workers import LANGUAGES, Workers
+from example_workers import LANGUAGES
 from harness import ROOT, Sandbox
 
 import genepool
@@ -15,14 +15,6 @@ SPEC = ROOT / "examples" / "workers" / "can.yaml"
 POPULATION = 20
 BUDGET = 600
 HOUR = 3600
-
-
-@pytest.fixture(scope="module")
-def workers(tmp_path_factory):
-    base = tmp_path_factory.getbasetemp()
-    root = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "workers"
-    root.mkdir(exist_ok=True)
-    return Workers(root)
 
 
 @pytest.fixture(scope="module")

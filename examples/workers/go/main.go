@@ -14,18 +14,10 @@ import (
 	"github.com/google/uuid"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials/insecure"
+	"google.golang.org/protobuf/types/known/durationpb"
 
 	pb "example/worker/genepool/v1"
 )
-
-// Every call is safe to repeat.
-const serviceConfig = `{"methodConfig": [{
-	"name": [{"service": "genepool.v1.Optimizer"}],
-	"retryPolicy": {
-		"retryableStatusCodes": ["UNAVAILABLE"],
-		"maxAttempts": 5, "initialBackoff": "0.5s", "backoffMultiplier": 2, "maxBackoff": "4s"
-	}
-}]}`
 
 var prices = map[string]float64{"steel": 2e-6, "aluminium": 3e-6}
 
@@ -48,7 +40,10 @@ func work(ctx context.Context, client pb.OptimizerClient, session string) error 
 	newAsk := func() *pb.AskRequest {
 		return &pb.AskRequest{Session: session, Count: 1, RequestId: uuid.NewString()}
 	}
-	asked, err := client.Ask(ctx, newAsk())
+	// The first ask does not wait, so that a wrong address is soon reported.
+	first := newAsk()
+	first.Wait = durationpb.New(0)
+	asked, err := retry(ctx, client.Ask, first, 10)
 	if err != nil {
 		return err
 	}
@@ -61,7 +56,7 @@ func work(ctx context.Context, client pb.OptimizerClient, session string) error 
 			tell.Results = append(tell.Results, evaluate(candidate))
 		}
 		// Results are worth waiting for a server that is down.
-		told, err := client.Tell(ctx, tell, grpc.WaitForReady(true))
+		told, err := retry(ctx, client.Tell, tell, math.MaxInt)
 		if err != nil {
 			return err
 		}
@@ -75,9 +70,7 @@ func main() {
 	if len(os.Args) != 3 {
 		log.Fatal("usage: worker ADDRESS SESSION")
 	}
-	conn, err := grpc.NewClient(os.Args[1],
-		grpc.WithTransportCredentials(insecure.NewCredentials()),
-		grpc.WithDefaultServiceConfig(serviceConfig))
+	conn, err := grpc.NewClient(os.Args[1], grpc.WithTransportCredentials(insecure.NewCredentials()))
 	if err != nil {
 		log.Fatal(err)
 	}

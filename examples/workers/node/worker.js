@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import grpc from "@grpc/grpc-js";
 import protoLoader from "@grpc/proto-loader";
+import { retry } from "./retry.js";
 
 const { Optimizer } = grpc.loadPackageDefinition(
   protoLoader.loadSync("genepool/v1/optimizer.proto", {
@@ -13,22 +14,6 @@ const { Optimizer } = grpc.loadPackageDefinition(
     defaults: true,
   }),
 ).genepool.v1;
-
-// Every call is safe to repeat.
-const serviceConfig = {
-  methodConfig: [
-    {
-      name: [{ service: "genepool.v1.Optimizer" }],
-      retryPolicy: {
-        retryableStatusCodes: ["UNAVAILABLE"],
-        maxAttempts: 5,
-        initialBackoff: "0.5s",
-        backoffMultiplier: 2,
-        maxBackoff: "4s",
-      },
-    },
-  ],
-};
 
 const prices = { steel: 2e-6, aluminium: 3e-6 };
 
@@ -48,18 +33,16 @@ async function work(client, session) {
   // With a request id, a repeated call gets the same candidates.
   const newAsk = () => ({ session, count: 1, requestId: randomUUID() });
 
-  let asked = await ask(newAsk());
+  // The first ask does not wait, so that a wrong address is soon reported.
+  let asked = await retry(ask, { ...newAsk(), wait: { seconds: 0 } }, 10);
   while (asked.state !== "STATE_FINISHED") {
     if (asked.state === "STATE_FAILED") {
       throw new Error(`session ${session} has failed`);
     }
     const results = asked.candidates.map(evaluate);
-    const told = await tell(
-      { session, uid: asked.uid, results, next: newAsk() },
-      // Results are worth waiting for a server that is down.
-      new grpc.Metadata({ waitForReady: true }),
-    );
-    asked = told.next;
+    const request = { session, uid: asked.uid, results, next: newAsk() };
+    // Results are worth waiting for a server that is down.
+    asked = (await retry(tell, request, Infinity)).next;
   }
 }
 
@@ -68,9 +51,7 @@ if (process.argv.length !== 4) {
   process.exit(1);
 }
 const [address, session] = process.argv.slice(2);
-const client = new Optimizer(address, grpc.credentials.createInsecure(), {
-  "grpc.service_config": JSON.stringify(serviceConfig),
-});
+const client = new Optimizer(address, grpc.credentials.createInsecure());
 try {
   await work(client, session);
 } catch (error) {

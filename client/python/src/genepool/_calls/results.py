@@ -14,8 +14,8 @@ from genepool._layout import Floats, Ids, Layout
 from genepool.v1 import optimizer_pb2 as pb
 
 _FAILURE_CHARACTERS = 4096
-# Well within the server's limit, and the memory that it takes to read a request.
-_LARGEST_TELL_BYTES = 16 << 20
+# Well within the 1 MiB that nginx lets through by default.
+_LARGEST_TELL_BYTES = 512 << 10
 
 
 def failure_text(failure: str | BaseException) -> str:

@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 import grpc
 from google.protobuf.message import Message
 
-from genepool._transport.endpoint import Endpoint, Outage, may_be_tls_fault, was_waiting
+from genepool._transport.endpoint import Endpoint, Outage, may_be_tls_fault
+from genepool._transport.failures import was_waiting
 from genepool._transport.timeouts import AskTimeout
 from genepool.v1 import optimizer_pb2 as pb
 

@@ -20,6 +20,7 @@ from genepool._transport.addresses import (
     read_addresses,
 )
 from genepool._transport.embedded import EmbeddedServer
+from genepool._transport.failures import Failure, classify
 from genepool._transport.security import Security
 from genepool._transport.tls import find_tls_fault
 from genepool.v1 import optimizer_pb2
@@ -29,10 +30,7 @@ _SERVICE = optimizer_pb2.DESCRIPTOR.services_by_name["Optimizer"]
 _FAILOVER_MS = 5_000
 # A server that has never answered is more likely a wrong address than a restart.
 _PATIENCE_AT_FIRST_CONTACT = 2.0
-# A stopping server cancels the calls that it has not answered.
-_RETRIED = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
-# A try that lasts this long, and not in connecting, was waiting on a server that worked.
-_SECONDS_OF_A_WAIT = 1.0
+_TRIES_IF_UNCLEAR = 5
 _ERRORS: dict[grpc.StatusCode, type[_errors.Error]] = {
     grpc.StatusCode.INVALID_ARGUMENT: _errors.InvalidArgumentError,
     grpc.StatusCode.NOT_FOUND: _errors.NotFoundError,
@@ -152,7 +150,7 @@ class Outage:
         self, endpoint: Endpoint, patience: float | None = None, *, retries_late: bool = False
     ) -> None:
         self._endpoint = endpoint
-        self._retried = (*_RETRIED, grpc.StatusCode.DEADLINE_EXCEEDED) if retries_late else _RETRIED
+        self._retries_late = retries_late
         if patience is None:
             patience = endpoint.patience
         if not endpoint.has_answered:
@@ -160,20 +158,25 @@ class Outage:
         self._deadline = time.monotonic() + patience
         self._delay = 0.02
         self._failures = 0
+        self._unclear_in_a_row = 0
         self._causes: dict[str, str] = {}
 
     def delay_after(self, error: Any, address: str) -> float:
         """Returns how long to wait before the next try, or raises what `error` means."""
+        failure, late = classify(error), error.code() == grpc.StatusCode.DEADLINE_EXCEEDED
         # Short calls end before a ping could show that the server is frozen.
-        if error.code() in (*_RETRIED, grpc.StatusCode.DEADLINE_EXCEEDED):
+        if late or failure in (Failure.OUTAGE, Failure.UNCLEAR):
             self._endpoint.leave(address)
-        if error.code() == grpc.StatusCode.UNAUTHENTICATED:
-            raise _errors.AuthenticationError(
-                f"the server at {address} does not accept this client: {error.details()}\n"
-                "Give a valid token, token_file or GENEPOOL_TOKEN, or else a client_cert"
-            ) from None
-        if error.code() not in self._retried:
-            raise _ERRORS.get(error.code(), _errors.Error)(error.details()) from None
+        if failure is Failure.UNCLEAR:
+            self._unclear_in_a_row += 1
+            retried = (
+                self._unclear_in_a_row < _TRIES_IF_UNCLEAR and time.monotonic() < self._deadline
+            )
+        else:
+            self._unclear_in_a_row = 0
+            retried = failure is Failure.OUTAGE or (late and self._retries_late)
+        if not retried:
+            raise _final_error(error, address) from None
         self._causes[address] = f"the server at {address} is unavailable: {error.details()}"
         self._failures += 1
         # Every server is tried before any waiting or giving up.
@@ -186,10 +189,18 @@ class Outage:
         return self._delay * random.SystemRandom().uniform(0.5, 1)
 
 
-def was_waiting(error: Any, seconds: float) -> bool:
-    """Whether a server had taken the ask that failed after `seconds`, ending any earlier outage."""
-    connecting = "failed to connect" in error.details() or "DNS resolution" in error.details()
-    return seconds >= _SECONDS_OF_A_WAIT and error.code() in _RETRIED and not connecting
+def _final_error(error: Any, address: str) -> _errors.Error:
+    if classify(error) is Failure.TOO_LARGE:
+        return _errors.Error(
+            f"the request is too large for a proxy in front of the server at {address} (HTTP 413). "
+            "Raise the proxy's limit, which in nginx is client_max_body_size"
+        )
+    if error.code() == grpc.StatusCode.UNAUTHENTICATED:
+        return _errors.AuthenticationError(
+            f"the server at {address} does not accept this client: {error.details()}\n"
+            "Give a valid token, token_file or GENEPOOL_TOKEN, or else a client_cert"
+        )
+    return _ERRORS.get(error.code(), _errors.Error)(error.details())
 
 
 def may_be_tls_fault(address: str, error: Any) -> bool:

@@ -1,5 +1,6 @@
 package example;
 
+import com.google.protobuf.Duration;
 import genepool.v1.AskRequest;
 import genepool.v1.AskResponse;
 import genepool.v1.Candidate;
@@ -11,30 +12,11 @@ import genepool.v1.TellRequest;
 import io.grpc.Grpc;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
-import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 
 /** Evaluates the candidates of a session of can.yaml. */
 public final class Worker {
-  // Every call is safe to repeat.
-  private static final Map<String, ?> METHOD_CONFIG =
-      Map.of(
-          "name",
-          List.of(Map.of("service", OptimizerGrpc.SERVICE_NAME)),
-          "retryPolicy",
-          Map.of(
-              "retryableStatusCodes",
-              List.of("UNAVAILABLE"),
-              "maxAttempts",
-              5.0,
-              "initialBackoff",
-              "0.5s",
-              "backoffMultiplier",
-              2.0,
-              "maxBackoff",
-              "4s"));
-
   private static final Map<String, Double> PRICES = Map.of("steel", 2e-6, "aluminium", 3e-6);
 
   private Worker() {}
@@ -59,8 +41,10 @@ public final class Worker {
     return AskRequest.newBuilder().setSession(session).setCount(1).setRequestId(id).build();
   }
 
-  private static void work(OptimizerBlockingStub stub, String session) {
-    AskResponse asked = stub.ask(newAsk(session));
+  private static void work(OptimizerBlockingStub stub, String session) throws InterruptedException {
+    // The first ask does not wait, so that a wrong address is soon reported.
+    AskRequest first = newAsk(session).toBuilder().setWait(Duration.getDefaultInstance()).build();
+    AskResponse asked = Retry.call(() -> stub.ask(first), 10);
     while (asked.getState() != State.STATE_FINISHED) {
       if (asked.getState() == State.STATE_FAILED) {
         throw new IllegalStateException("session " + session + " has failed");
@@ -73,19 +57,17 @@ public final class Worker {
               .setNext(newAsk(session))
               .build();
       // Results are worth waiting for a server that is down.
-      asked = stub.withWaitForReady().tell(tell).getNext();
+      asked = Retry.call(() -> stub.tell(tell), Long.MAX_VALUE).getNext();
     }
   }
 
-  public static void main(String[] args) {
+  public static void main(String[] args) throws InterruptedException {
     if (args.length != 2) {
       System.err.println("usage: Worker ADDRESS SESSION");
       System.exit(1);
     }
     ManagedChannel channel =
-        Grpc.newChannelBuilder(args[0], InsecureChannelCredentials.create())
-            .defaultServiceConfig(Map.of("methodConfig", List.of(METHOD_CONFIG)))
-            .build();
+        Grpc.newChannelBuilder(args[0], InsecureChannelCredentials.create()).build();
     try {
       work(OptimizerGrpc.newBlockingStub(channel), args[1]);
     } finally {
