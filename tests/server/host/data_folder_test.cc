@@ -50,7 +50,7 @@ TEST_F(DataFolderTest, AFileInItsPlaceIsNamed) {
 TEST_F(DataFolderTest, ASecondClaimFindsTheFirstServerOnceItServes) {
   const DataFolder first = Claim();
   auto second = std::async(std::launch::async, [&] { return Open().ClaimOrFindServer(); });
-  const Listener server = Listener::OnLoopback();
+  const SilentSocket server = SilentSocket::OnLoopback();
   ASSERT_EQ(first.Publish(server.address), absl::OkStatus());
   const ServerRecord found = second.get().value().value();
   EXPECT_EQ(found.address, server.address);

@@ -30,8 +30,8 @@ TEST(EndpointTest, RefusesMalformedAddresses) {
 
 TEST(EndpointTest, AnAddressIsFreeOnlyOnceItsServerHasGone) {
   const ScratchFolder folder;
-  Listener listeners[] = {Listener::OnLoopback(), Listener::OnFile(folder / "s")};
-  for (Listener& listener : listeners) {
+  SilentSocket listeners[] = {SilentSocket::OnLoopback(), SilentSocket::OnFile(folder / "s")};
+  for (SilentSocket& listener : listeners) {
     const Endpoint endpoint = Endpoint::Parse(listener.address).value();
     EXPECT_TRUE(endpoint.AcceptsConnections());
     EXPECT_THAT(endpoint.CheckFree().ToString(), HasSubstr("Address already in use"));

@@ -12,11 +12,11 @@
 namespace genepool {
 
 // A listening socket that stands for a server.
-struct Listener {
+struct SilentSocket {
   OwnedFd fd;
   std::string address;
 
-  static Listener OnLoopback() {
+  static SilentSocket OnLoopback() {
     OwnedFd fd(socket(AF_INET, SOCK_STREAM, 0));
     sockaddr_in name{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
     socklen_t size = sizeof(name);
@@ -26,7 +26,7 @@ struct Listener {
     return {std::move(fd), absl::StrCat("127.0.0.1:", ntohs(name.sin_port))};
   }
 
-  static Listener OnFile(const std::string& file) {
+  static SilentSocket OnFile(const std::string& file) {
     OwnedFd fd(socket(AF_UNIX, SOCK_STREAM, 0));
     sockaddr_un name{.sun_family = AF_UNIX};
     file.copy(name.sun_path, sizeof(name.sun_path) - 1);
