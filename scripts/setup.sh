@@ -2,7 +2,7 @@
 # What ./dev needs from the machine, and how it gets it. Package names are Debian 12's.
 
 BUILD_PACKAGES=(
-  g++ cmake ninja-build pkgconf ccache mold grpc-proto
+  g++ cmake ninja-build pkgconf ccache mold
   libabsl-dev libcli11-dev libeigen3-dev libgrpc++-dev libprotobuf-dev libspdlog-dev libsqlite3-dev
   libhwy-dev libxxhash-dev libyaml-dev nlohmann-json3-dev protobuf-compiler protobuf-compiler-grpc
   libbrotli-dev libcpp-httplib-dev libjs-chart.js libpq-dev libssl-dev prometheus-cpp-dev

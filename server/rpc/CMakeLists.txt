@@ -1,6 +1,6 @@
-find_path(GRPC_PROTO_ROOT grpc/health/v1/health.proto PATH_SUFFIXES share/grpc-proto REQUIRED)
-genepool_messages(genepool_health_proto ROOT ${GRPC_PROTO_ROOT} PROTOS grpc/health/v1/health.proto)
-genepool_messages(genepool_health_grpc GRPC ROOT ${GRPC_PROTO_ROOT}
+genepool_messages(genepool_health_proto ROOT ${CMAKE_CURRENT_SOURCE_DIR}
+  PROTOS grpc/health/v1/health.proto)
+genepool_messages(genepool_health_grpc GRPC ROOT ${CMAKE_CURRENT_SOURCE_DIR}
   PROTOS grpc/health/v1/health.proto)
 target_link_libraries(genepool_health_grpc PUBLIC genepool_health_proto gRPC::grpc++)
 

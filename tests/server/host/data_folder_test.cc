@@ -6,7 +6,7 @@
 
 #include "server/host/mounts.h"
 #include "server/host/private_socket.h"
-#include "tests/server/host/listener.h"
+#include "tests/server/host/silent_socket.h"
 #include "tests/server/scratch_folder.h"
 
 namespace genepool {

@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "tests/server/host/listener.h"
+#include "tests/server/host/silent_socket.h"
 #include "tests/server/scratch_folder.h"
 
 namespace genepool {
