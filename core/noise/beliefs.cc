@@ -65,6 +65,11 @@ std::optional<int> Beliefs::Find(ConstRow values) const {
   return found == rows_.end() ? std::nullopt : std::optional(found->second);
 }
 
+bool Beliefs::Awaits(ConstRow values) const {
+  const std::optional<int> row = Find(values);
+  return row && tallies_[*row].unanswered > 0;
+}
+
 void Beliefs::NoteAsked(int row) {
   Tally& tally = tallies_[row];
   ++tally.unanswered;

@@ -73,6 +73,8 @@ class Beliefs {
   std::vector<int> Leaders(double caution) const;
   std::optional<int> Find(ConstRow values) const;
   void NoteAsked(int row);
+  // Whether the point was asked again, and such a measurement is still out.
+  bool Awaits(ConstRow values) const;
 
   void Persist(Checkpoint& checkpoint);
 

@@ -99,6 +99,8 @@ void AsynchronousSearch::NotePending() {
 
 Progress AsynchronousSearch::Absorb(int64_t id, ConstRow values, ConstRow result) {
   absorbed_.push_back(id);
+  // Copies of the favourites would crowd out all other members.
+  const bool measured_again = beliefs() != nullptr && beliefs()->Awaits(values);
   NoteResult(id, values, result);
   SettleBeliefs();
   if (archive_ && archive_->Add(id, result)) standing_.improved_in = standing_.generations;
@@ -112,7 +114,7 @@ Progress AsynchronousSearch::Absorb(int64_t id, ConstRow values, ConstRow result
   problem_.space.Clamp(batch_.genes[0]);
   batch_.Judge(0, problem_.criteria, result);
   Random random(seed_, id, Purpose::kAccept);
-  algorithm_->Accept(random, batch_);
+  if (!measured_again) algorithm_->Accept(random, batch_);
 
   in_generation_ = (in_generation_ + 1) % generation_size_;
   if (in_generation_ > 0) return Progress::kWithinGeneration;

@@ -15,15 +15,20 @@ void* operator new(size_t size) {
   if (memory == nullptr) throw std::bad_alloc();
   return memory;
 }
+void* operator new(size_t size, const std::nothrow_t& /*unused*/) noexcept {
+  ++allocations;
+  return std::malloc(std::max<size_t>(size, 1));
+}
 void operator delete(void* memory) noexcept { std::free(memory); }
 void operator delete(void* memory, size_t /*size*/) noexcept { std::free(memory); }
 
 namespace genepool {
 namespace {
 
-// In 5 generations. With `noisy`, no copy is spared its evaluation.
+// In 5 generations.
 std::pair<int64_t, int64_t> EvaluationsAndBatches(const std::string& algorithm) {
-  Driver driver(Reals(4) + "noisy: true stop { generations: 5 } algorithm {" + algorithm + "}");
+  Driver driver(Reals(4) + kEveryCopyOnce + "stop { generations: 5 } algorithm {" + algorithm +
+                "}");
   driver.Finish();
   return {driver.points.size(), driver.search->batches()};
 }

@@ -39,6 +39,9 @@ inline v1::Spec Resolved(const std::string& text) {
   return *std::move(spec);
 }
 
+// No copy is spared its evaluation, and no favourite gets more.
+inline constexpr const char* kEveryCopyOnce = " noisy: true remeasure { share: 0 } ";
+
 inline std::string Reals(int size, const std::string& range = "min: -5 max: 5") {
   return "variables { name: 'x' size: " + std::to_string(size) + " real {" + range + "} } ";
 }

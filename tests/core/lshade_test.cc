@@ -224,8 +224,8 @@ TEST(Epsilon, SurvivesSavingAndRestoringAmongFailuresAndInfinities) {
 TEST(AutoUnderConstraints, FillsTheWorkersInEveryBatch) {
   for (const int workers : {3, 7, 16, 100}) {
     for (const std::string& stop : {Budget(20), Budget(5000), std::string()}) {
-      Driver driver(Reals(4) + kOnSphere + stop + "noisy: true algorithm { auto { parallelism: " +
-                        std::to_string(workers) + " } }",
+      Driver driver(Reals(4) + kOnSphere + stop + kEveryCopyOnce +
+                        "algorithm { auto { parallelism: " + std::to_string(workers) + " } }",
                     SlopeAndRadius);
       while (driver.points.size() < 6000) {
         driver.Step();

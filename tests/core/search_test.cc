@@ -34,7 +34,7 @@ TEST(Starts, WithAKnownResultGoFirstAndEqualOnesCountOnce) {
   ASSERT_EQ(proposal.size(), 4);
   EXPECT_EQ(Copied(proposal.values.cells().first(2)), (Numbers{7, 3}));
   EXPECT_EQ(driver.search->known_starts(), std::vector{0});
-  EXPECT_EQ(Copied(driver.search->problem().start_results.cells()), Numbers{42});
+  EXPECT_EQ(Copied(driver.search->problem().start_results[0]), Numbers{42});
 }
 
 TEST(Starts, BeyondThePopulationAreAllTriedAndTheBestStay) {
@@ -75,7 +75,7 @@ TEST(StopRules, StagnationCountsWholeGenerationsSinceTheLastBetterBest) {
   // A generation of TLBO is two batches, so evaluation 13 is the first of generation 2.
   int evaluations = 0;
   Driver driver(
-      Reals(9) + "noisy: true algorithm { tlbo { population: 4 } } stop { stagnation: 3 }",
+      Reals(9) + kEveryCopyOnce + "algorithm { tlbo { population: 4 } } stop { stagnation: 3 }",
       [&](ConstRow) { return Numbers{++evaluations == 13 ? 0.0 : 1.0}; });
   EXPECT_EQ(driver.Finish(), v1::STOP_REASON_STAGNATION);
   EXPECT_EQ(evaluations, 4 + 5 * 8);
@@ -109,7 +109,7 @@ TEST(RepeatedPoints, AreEvaluatedAgainOnlyIfNoisy) {
   const std::string spec = R"(variables { name: 'b' size: 3 boolean {} }
                               algorithm { ga { population: 10 } } stop { generations: 4 } )";
   EXPECT_LE(HistoryOf(spec).size(), 8);
-  EXPECT_EQ(HistoryOf(spec + "noisy: true").size(), 50);
+  EXPECT_EQ(HistoryOf(spec + kEveryCopyOnce).size(), 50);
 }
 
 TEST(RepeatedPoints, IncludeAMoveThatRoundingUndoes) {

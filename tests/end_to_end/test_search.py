@@ -74,7 +74,7 @@ def test_the_budget_is_exact_and_the_best_is_the_best_ever_seen(box, algorithm):
     ],
 )
 def test_a_stop_rule_ends_the_session(box, rule, program, evaluations):
-    summary = solve(box, program, stop=rule, noisy=True)
+    summary = solve(box, program, stop=rule, algorithm={"random": {"population": 10}})
     assert (summary["state"], summary["stop_reason"]) == ("finished", *rule)
     assert summary["evaluations"] == evaluations
 
