@@ -29,6 +29,7 @@ CallEnd::Kind CallEnd::kind() const {
   const grpc::StatusCode code = status.error_code();
   if (code == grpc::UNAVAILABLE || code == grpc::CANCELLED || WasReset()) return Kind::kOutage;
   if (marked_by_server || !HasVagueCode(status)) return Kind::kAnswer;
+  if (TransportSays(*this, "status: 500")) return Kind::kOutage;
   return TransportSays(*this, "status: 413") ? Kind::kTooLarge : Kind::kUnclear;
 }
 

@@ -33,16 +33,23 @@ constexpr int kTriesIfUnclear = 5;
 // end.
 class SharedWait {
  public:
-  explicit SharedWait(v1::AskRequest* ask)
-      : ask_(ask != nullptr && ask->has_wait() ? ask : nullptr) {}
+  // Null for a call that does not ask.
+  explicit SharedWait(v1::AskRequest* ask) : ask_(ask) {}
 
   void BeginTry() {
-    if (ask_ == nullptr) return;
+    if (ask_ == nullptr || !ask_->has_wait()) return;
     if (end_) {
       *ask_->mutable_wait() = ToProto(std::max(*end_ - absl::Now(), absl::ZeroDuration()));
     } else {
       end_ = absl::Now() + FromProto(ask_->wait());
     }
+  }
+
+  // Once the wait is over, a server that works answers at once.
+  Connection::Length operator()() const {
+    const bool may_wait =
+        ask_ != nullptr && (!ask_->has_wait() || FromProto(ask_->wait()) > absl::ZeroDuration());
+    return may_wait ? Connection::Length::kOpenEnded : Connection::Length::kBrief;
   }
 
  private:
@@ -109,7 +116,8 @@ absl::Status Connection::UseAddresses() {
 }
 
 absl::Status Connection::Call(const CallOptions& options, Attempt attempt, Length length) {
-  return Repeat(options, length, [&](const Route& route, absl::Time deadline) {
+  const auto same_length = [&] { return length; };
+  return Repeat(options, same_length, [&](const Route& route, absl::Time deadline) {
     return TryOnce(route, deadline, options.stop, attempt);
   });
 }
@@ -121,7 +129,9 @@ absl::Status Connection::Ask(const CallOptions& options, v1::AskRequest request,
     wait.BeginTry();
     return stub.Ask(&context, request, &response);
   };
-  return Call(options, ask, Length::kOpenEnded);
+  return Repeat(options, wait, [&](const Route& route, absl::Time deadline) {
+    return TryOnce(route, deadline, options.stop, ask);
+  });
 }
 
 absl::Status Connection::Tell(const CallOptions& options, v1::TellRequest request,
@@ -133,8 +143,7 @@ absl::Status Connection::Tell(const CallOptions& options, v1::TellRequest reques
   };
   // A message on a stream can have no deadline of its own.
   bool may_stream = options.timeout == absl::InfiniteDuration();
-  const Length length = request.has_next() ? Length::kOpenEnded : Length::kBrief;
-  return Repeat(options, length, [&](const Route& route, absl::Time deadline) {
+  return Repeat(options, wait, [&](const Route& route, absl::Time deadline) {
     if (std::exchange(may_stream, false)) {
       wait.BeginTry();
       CallEnd end = route.channel->tells.Tell(request, response, options.stop);
@@ -154,7 +163,8 @@ absl::StatusOr<std::string> Connection::CheckHealth(absl::Duration timeout) {
     context.set_deadline(absl::ToChronoTime(absl::Now() + timeout));
     return CallEnd::Of(route.channel->CheckHealth(context), context);
   };
-  RETURN_IF_ERROR(Repeat({.patience = absl::ZeroDuration()}, Length::kBrief, check));
+  const auto brief = [] { return Length::kBrief; };
+  RETURN_IF_ERROR(Repeat({.patience = absl::ZeroDuration()}, brief, check));
   return embedded_ != nullptr ? CurrentRoute().channel->target : servers_[asked];
 }
 
@@ -167,7 +177,8 @@ CallEnd Connection::TryOnce(const Route& route, absl::Time deadline, const std::
   return CallEnd::Of(attempt(*route.channel->stub, context), context);
 }
 
-absl::Status Connection::Repeat(const CallOptions& options, Length length, Try attempt) {
+absl::Status Connection::Repeat(const CallOptions& options, absl::FunctionRef<Length()> length,
+                                Try attempt) {
   const absl::Time deadline = absl::Now() + options.timeout;
   absl::Time outage_start = absl::InfiniteFuture();
   absl::Duration backoff = kFirstBackoff;
@@ -186,7 +197,7 @@ absl::Status Connection::Repeat(const CallOptions& options, Length length, Try a
 
     const absl::Time now = absl::Now();
     const bool was_waiting =
-        length == Length::kOpenEnded &&
+        length() == Length::kOpenEnded &&
         now - start > (end.WasCutOff() ? kShortestProxyTimeout : kEstablishedAfter);
     if (now < outage_start || was_waiting) {
       outage_start = now;

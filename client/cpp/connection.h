@@ -49,7 +49,8 @@ class Connection {
   absl::Status UseAddresses();
   CallEnd TryOnce(const Route& route, absl::Time deadline, const std::stop_token& stop,
                   Attempt attempt) const;
-  absl::Status Repeat(const CallOptions& options, Length length, Try attempt);
+  // `length` is that of the last try.
+  absl::Status Repeat(const CallOptions& options, absl::FunctionRef<Length()> length, Try attempt);
   absl::Status Conclude(const Route& route, const CallEnd& end);
   absl::Status CheckTls(const Route& route, absl::string_view failure) const;
   Route CurrentRoute();

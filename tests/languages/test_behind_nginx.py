@@ -2,11 +2,12 @@
 
 import asyncio
 import json
+import signal
 from collections import Counter
 
 import grpc
 import pytest
-from every_client import CLIENTS, EXAMPLES, InThread, can_spec, start_worker
+from every_client import CLIENTS, EXAMPLES, RESULT, InThread, can_spec, start_worker
 from nginx import run_nginx
 
 import genepool
@@ -145,6 +146,19 @@ def test_a_wait_that_is_longer_than_the_timeout_ends_and_needs_no_patience(box):
         assert command.finish().out.strip() in ("", "[]")
         cut_off = Counter(agent for status, _, agent in nginx.calls() if status == 504)
         assert len(cut_off) == 2
+
+
+def test_a_wait_does_not_outlast_patience_if_the_server_is_frozen(box):
+    server = box.serve()
+    with (
+        run_nginx(box, scaled_down(server.address)) as nginx,
+        genepool.connect(nginx.address, patience=0.3) as client,
+    ):
+        session = client.create(can_spec(BUDGET), name="can")
+        batch = session.ask(1)
+        server.process.popen.send_signal(signal.SIGSTOP)
+        with pytest.raises(genepool.UnavailableError):
+            session.tell_and_ask(batch, [RESULT], timeout=0.7)
 
 
 def test_the_mark_on_the_servers_errors_passes_through(box):

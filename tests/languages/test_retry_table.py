@@ -17,10 +17,10 @@ from genepool.v1 import optimizer_pb2 as pb
 # More than any number in the table.
 FAILING_TRIES = 6
 # Each library has its own words. test_behind_nginx.py gets them from the libraries themselves.
-HTTP_413 = {
-    "go": "unexpected HTTP status code received from server: 413",
-    "node": "Received HTTP status code 413",
-    "java": "HTTP status code 413",
+HTTP_STATUS = {
+    "go": "unexpected HTTP status code received from server:",
+    "node": "Received HTTP status code",
+    "java": "HTTP status code",
 }
 
 
@@ -35,13 +35,14 @@ class Fault:
 def documented_faults(client):
     section = (ROOT / "docs" / "protocol.md").read_text().split("## Retries\n")[1].split("\n## ")[0]
     rows = [line.split("|")[1:4] for line in section.splitlines() if line.startswith("|")][2:]
-    too_large = HTTP_413.get(client, "Received http2 header with status: 413")
+    http_status = HTTP_STATUS.get(client, "Received http2 header with status:")
     signs = {
         "": ("it broke", []),
         # The trailer must win over the signs below it.
         "The trailer `genepool-origin`": ("RST_STREAM", [("genepool-origin", "server")]),
         "`RST_STREAM` in the message": ("Received RST_STREAM with error code 2", []),
-        "HTTP 413 in the message": (too_large, []),
+        "HTTP 500 in the message": (f"{http_status} 500", []),
+        "HTTP 413 in the message": (f"{http_status} 413", []),
     }
     others = [code for code in grpc.StatusCode if code != grpc.StatusCode.OK]
     for row in rows:

@@ -35,7 +35,7 @@ func retry[Request, Reply any](
 			unclear = 0
 		case marked || (code != codes.Internal && code != codes.Unknown):
 			return reply, err
-		case strings.Contains(message, "RST_STREAM"):
+		case strings.Contains(message, "RST_STREAM") || strings.Contains(message, "server: 500"):
 			unclear = 0
 		case strings.Contains(message, "server: 413"):
 			return reply, fmt.Errorf("too large for the proxy; in nginx, raise client_max_body_size: %w", err)

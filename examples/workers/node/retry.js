@@ -17,7 +17,7 @@ export async function retry(call, request, mostTries) {
         unclear = 0;
       } else if (marked || (code !== INTERNAL && code !== UNKNOWN)) {
         throw error;
-      } else if (message.includes("RST_STREAM")) {
+      } else if (/RST_STREAM|status code 500/.test(message)) {
         unclear = 0;
       } else if (message.includes("status code 413")) {
         const advice = "in nginx, raise client_max_body_size";

@@ -87,7 +87,7 @@ class Caller(ABC):
                     address, name, request, limit.for_reply() if limit else timeout
                 )
             except grpc.RpcError as error:
-                if _asks(request) and was_waiting(error, time.monotonic() - start):
+                if _may_wait(request) and was_waiting(error, time.monotonic() - start):
                     outage = None
                     self.endpoint.note_answer()
                 if limit is None:
@@ -152,7 +152,10 @@ def within(seconds: float, steps: Steps[T]) -> Steps[T]:
         return result
 
 
-def _asks(request: Message) -> bool:
-    if isinstance(request, pb.TellRequest):
-        return request.HasField("next")
-    return isinstance(request, pb.AskRequest)
+def _may_wait(request: Message) -> bool:
+    """Whether a server that works may hold the request back. Once its `wait` is over, none does."""
+    if isinstance(request, pb.TellRequest) and request.HasField("next"):
+        request = request.next
+    if not isinstance(request, pb.AskRequest):
+        return False
+    return not request.HasField("wait") or request.wait.ToNanoseconds() > 0

@@ -30,7 +30,7 @@ def classify(error: Any) -> Failure:
         return Failure.OUTAGE
     if error.code() not in _VAGUE_CODES or _is_marked(error):
         return Failure.ANSWER
-    if _says(error, "RST_STREAM"):
+    if _says(error, "RST_STREAM", "status: 500"):
         return Failure.OUTAGE
     return Failure.TOO_LARGE if _says(error, "status: 413") else Failure.UNCLEAR
 

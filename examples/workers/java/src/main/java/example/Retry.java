@@ -25,7 +25,8 @@ final class Retry {
           unclear = 0;
         } else if (marked || (code != Code.INTERNAL && code != Code.UNKNOWN)) {
           throw error;
-        } else if (error.getMessage().contains("RST_STREAM")) {
+        } else if (error.getMessage().contains("RST_STREAM")
+            || error.getMessage().contains("status code 500")) {
           unclear = 0;
         } else if (error.getMessage().contains("status code 413")) {
           throw new IllegalStateException(
