@@ -268,6 +268,8 @@ class _Dispatcher:
 
     def _collect(self) -> None:
         done = wait(self._running, _POLL_SECONDS, FIRST_COMPLETED).done
+        # `wait` sees a cancelled future only once its executor has said so, which not all do.
+        done |= {future for future in self._running if future.cancelled()}
         if any(isinstance(_error_of(future), BrokenProcessPool) for future in done):
             done = wait(self._running).done  # The others end with it.
         lost: list[Chunk] = []
