@@ -5,9 +5,9 @@
 
 #include <csignal>
 #include <iostream>
-#include <thread>
 
 #include "absl/synchronization/mutex.h"
+#include "base/quotas.h"
 #include "server/host/backup.h"
 #include "server/host/copy.h"
 #include "server/host/detach.h"
@@ -35,7 +35,7 @@ void PrepareProcess() {
   mallopt(M_MMAP_THRESHOLD, 8 << 20);
   mallopt(M_TRIM_THRESHOLD, 16 << 20);
   // Sessions move between threads, and each heap would keep its own spare pages.
-  mallopt(M_ARENA_MAX, static_cast<int>(std::max(1U, std::thread::hardware_concurrency() / 2)));
+  mallopt(M_ARENA_MAX, std::max(1, UsableCores() / 2));
 }
 
 int ServerMain(int argc, char** argv) {

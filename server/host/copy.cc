@@ -7,7 +7,6 @@
 #include <thread>
 
 #include "absl/functional/function_ref.h"
-#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "base/status_macros.h"
 #include "server/host/data_folder.h"
@@ -75,13 +74,6 @@ absl::StatusOr<HeldStore> HoldTargetFolder(const std::filesystem::path& path,
   return HeldStore{.target_folder = std::move(folder), .store = std::move(store)};
 }
 
-// A mistyped URL must not become a folder, with the password in its name.
-bool IsMeantAsUrl(absl::string_view text) {
-  return absl::StrContains(text, "://") || absl::StrContains(text, "password=") ||
-         absl::StrContains(text, "dbname=") || absl::StartsWith(text, "postgres:") ||
-         absl::StartsWith(text, "postgresql:");
-}
-
 absl::StatusOr<std::optional<PostgresUrl>> UrlIf(bool is_url, absl::string_view flag,
                                                  const std::string& text) {
   if (!is_url) return std::nullopt;
@@ -95,7 +87,7 @@ absl::StatusOr<std::optional<PostgresUrl>> UrlIf(bool is_url, absl::string_view 
 absl::Status CopySessions(const ServerOptions& options, const std::string& target) {
   ASSIGN_OR_RETURN(const auto from_url,
                    UrlIf(!options.postgres.empty(), "--postgres", options.postgres));
-  ASSIGN_OR_RETURN(const auto to_url, UrlIf(IsMeantAsUrl(target), "--copy-to", target));
+  ASSIGN_OR_RETURN(const auto to_url, UrlIf(PostgresUrl::IsMeant(target), "--copy-to", target));
   ASSIGN_OR_RETURN(const HeldStore from,
                    from_url ? HoldDatabase(*from_url, options.failover, StoreUse::kCopyFrom)
                             : HoldSourceFolder(options.data));

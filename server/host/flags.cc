@@ -9,6 +9,7 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "format/duration.h"
+#include "server/store/postgres_connection.h"
 
 namespace genepool {
 namespace {
@@ -38,6 +39,13 @@ void DeclareLimits(CLI::App& app, ServerOptions& options) {
       ->check(CLI::Range(int64_t{1} << 20, kMost).description(""));
 }
 
+std::string FaultOfFolder(const std::string& path) {
+  if (path.empty()) return "needs a folder";
+  std::error_code missing;
+  const bool is_url = PostgresUrl::IsMeant(path) && !std::filesystem::is_directory(path, missing);
+  return is_url ? "needs a folder; name a database with --postgres" : "";
+}
+
 void DeclareOptions(CLI::App& app, ServerOptions& options, bool& embedded) {
   app.footer(kServerExamples);
   app.set_version_flag("--version", "genepool-server " GENEPOOL_VERSION);
@@ -47,7 +55,7 @@ void DeclareOptions(CLI::App& app, ServerOptions& options, bool& embedded) {
           ->capture_default_str();
   app.add_option("--data", options.data, "The folder that keeps the sessions")
       ->type_name("DIR")
-      ->check([](const std::string& path) { return path.empty() ? "needs a folder" : ""; })
+      ->check(FaultOfFolder)
       ->capture_default_str();
   CLI::Option* insecure =
       app.add_flag("--insecure", options.insecure,
@@ -201,6 +209,10 @@ std::optional<int> ReadFlags(int argc, char** argv, ServerFlags& flags) {
       std::cerr << "From the environment: " << absl::StrJoin(variables, ", ") << '\n';
     }
     return kExitBadUsage;
+  }
+  if (!flags.backup.empty() && std::getenv("GENEPOOL_POSTGRES") != nullptr) {
+    std::cerr << "genepool-server: warning: --backup copies the data folder, not the database in "
+                 "GENEPOOL_POSTGRES; back that up with pg_dump\n";
   }
   return std::nullopt;
 }

@@ -42,8 +42,8 @@ bool HasClearUserPart(absl::string_view after_scheme) {
 // Whether the failure to connect that `verbose` describes, a line for each attempt, may pass.
 bool IsPassingRefusal(absl::string_view verbose) {
   const auto has = [&](const char* words) { return absl::StrContains(verbose, words); };
-  // A wrong password or a missing database, whatever other hosts have said.
-  if (has(" 28P01: ") || has(" 3D000: ")) return false;
+  // A wrong password or user, or a missing database, whatever other hosts have said.
+  if (has(" 28P01: ") || has(" 28000: ") || has(" 3D000: ")) return false;
   // Too many connections, no memory, stopping, crashed, starting up; libpq's words for a replica;
   // and PgBouncer's when it is full, for which it has no code.
   constexpr std::array kSigns = {" 53300: ",
@@ -69,6 +69,17 @@ void NoteUnreplicatedCommit(void* unreplicated, const PGresult* notice) {
 }
 
 }  // namespace
+
+bool PostgresUrl::IsMeant(absl::string_view text) {
+  const absl::string_view first_part = text.substr(0, text.find('/'));
+  const bool has_password =
+      first_part.find(':') < first_part.rfind('@') && absl::StrContains(first_part, '@');
+  const auto starts = [&](const char* start) { return absl::StartsWith(text, start); };
+  return has_password || absl::StrContains(text, "://") || absl::StrContains(text, "password=") ||
+         std::ranges::any_of(std::array{"postgres:", "postgresql:", "host=", "hostaddr=", "port=",
+                                        "dbname=", "user=", "service="},
+                             starts);
+}
 
 absl::StatusOr<PostgresUrl> PostgresUrl::Parse(const std::string& text) {
   // libpq's own messages quote the URL.

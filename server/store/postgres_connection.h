@@ -20,6 +20,9 @@ namespace genepool {
 class PostgresUrl {
  public:
   static absl::StatusOr<PostgresUrl> Parse(const std::string& text);
+  // Whether a text that could also name a folder looks like a URL or libpq's settings, even with
+  // a slip. Such a text must not become a folder, with the password in its name.
+  static bool IsMeant(absl::string_view text);
 
   const std::string& name() const { return name_; }
 

@@ -95,7 +95,7 @@ absl::StatusOr<CopyTotals> CopyStore(PortableStore& source, PortableStore& targe
   ASSIGN_OR_RETURN(const int64_t target_format, target.ReadFormat());
   ASSIGN_OR_RETURN(const std::vector<int64_t> present, target.ListSessions());
   if (target_format != kUnfinishedCopyFormat && !present.empty()) {
-    const absl::Status taken = absl::AlreadyExistsError(absl::StrCat(
+    absl::Status taken = absl::AlreadyExistsError(absl::StrCat(
         target.name(), " holds other sessions, and a copy overwrites nothing; name an empty one"));
     if (target_format != format) return taken;
     // A copy may have been killed just before it could say that it was done.

@@ -164,8 +164,12 @@ def test_mistakes_are_named_without_the_password_and_leave_nothing(box, postgres
     assert "no store in PostgreSQL" in copy(box, url, "new", code=1).err
     assert "is to be copied" in copy(box, "runs", "./runs/", code=2).err
     assert "authentication failed" in copy(box, "runs", url.replace("tester", "x"), code=1).err
-    for wrong in (url.replace("postgresql", "postgre"), f"host=db password={PASSWORD}"):
+    slips = [url.replace("postgresql", "postgre"), url.removeprefix("postgresql://")]
+    for wrong in (*slips, f"host=db password={PASSWORD}", "service=prod"):
         assert "the URL must be like" in copy(box, "runs", wrong, code=2).err
+    error = box.spawn("genepool-server", "--data", url).finish(code=2).err
+    assert "--postgres" in error
+    assert PASSWORD not in error
     for flags in (["--copyto", url], ["--copy-to", url, "--backup", "b"], ["--copy-to", ""]):
         error = box.spawn("genepool-server", "--data", "runs", *flags).finish(code=2).err
         assert flags[0] in error

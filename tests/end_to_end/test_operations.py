@@ -20,14 +20,15 @@ def test_every_setting_has_a_variable_and_a_flag_wins(box):
     names = {f"GENEPOOL_{flag.upper().replace('-', '_')}" for flag in flags}
     box.env.update(dict.fromkeys(names, "?"))
     err = box.spawn("genepool-server").finish(2).err
-    actions = {"GENEPOOL_VERSION", "GENEPOOL_EMBEDDED", "GENEPOOL_BACKUP"}
+    actions = {"GENEPOOL_VERSION", "GENEPOOL_EMBEDDED", "GENEPOOL_BACKUP", "GENEPOOL_COPY_TO"}
     assert set(re.findall(r"GENEPOOL_\w+", err)) == names - actions
 
     for name in names:
         del box.env[name]
     box.env.update(GENEPOOL_LISTEN="nonsense", GENEPOOL_HTTP="127.0.0.1:0", GENEPOOL_DATA="served")
     assert fetch(box.serve().url + "/livez").status == 200
-    box.spawn("genepool-server", "--backup", "copy.db").finish()
+    box.env["GENEPOOL_POSTGRES"] = "postgresql://db/genepool"
+    assert "pg_dump" in box.spawn("genepool-server", "--backup", "copy.db").finish().err
 
 
 def test_an_embedded_server_ignores_them_and_is_private(box):
