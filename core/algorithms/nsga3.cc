@@ -23,7 +23,7 @@ class Nsga3 : public Nsga {
 
   static std::unique_ptr<Algorithm> MakeAsynchronous(const Problem& problem,
                                                      const v1::Nsga3& options) {
-    // Niching compares every member with every direction, too much to do for each result.
+    // Niching goes through every member, too much to do for each result.
     return MakePointByPoint<Nsga3>(problem, options, (options.population() + 9) / 10);
   }
 

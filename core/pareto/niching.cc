@@ -6,16 +6,16 @@
 namespace genepool {
 
 Niching::Niching(Matrix directions)
-    : directions_(std::move(directions)),
-      normalizer_(directions_.columns()),
-      point_(directions_.columns()) {}
+    : normalizer_(directions.columns()),
+      point_(directions.columns()),
+      directions_(std::move(directions)) {}
 
 // The paper serves a least crowded niche again and again, with ties drawn by lot. Sorting by turn
 // does the same.
 void Niching::Order(const Matrix& costs, int leading, int settled, Random& random,
                     std::span<int> rows) {
   normalizer_.Update(costs, rows, leading);
-  counts_.assign(directions_.rows(), 0);
+  counts_.assign(directions_.size(), 0);
   for (const int row : rows.first(settled)) ++counts_[Associate(costs, row).niche];
   entrants_.clear();
   entrants_.reserve(costs.rows());
@@ -28,23 +28,15 @@ void Niching::Order(const Matrix& costs, int leading, int settled, Random& rando
 // The nearest direction is the one with the longest projection.
 Niching::Entrant Niching::Associate(const Matrix& costs, int row) {
   normalizer_.Normalize(costs[row], point_);
-  const auto project = [&](ConstRow onto) {
-    return std::inner_product(point_.begin(), point_.end(), onto.begin(), 0.0);
-  };
-  int niche = 0;
-  double longest = 0;
-  for (int i = 0; i < directions_.rows(); ++i) {
-    const double length = project(directions_[i]);
-    niche = length > longest ? i : niche;
-    longest = std::max(longest, length);
-  }
-  return {.row = row, .niche = niche, .distance = project(point_) - longest * longest};
+  const auto [niche, length] = directions_.Find(point_);
+  const double squared = std::inner_product(point_.begin(), point_.end(), point_.begin(), 0.0);
+  return {.row = row, .niche = niche, .distance = squared - length * length};
 }
 
 // An empty niche takes its nearest entrant first. The others follow at random.
 void Niching::AssignTurns(Random& random) {
   random.Shuffle(std::span(entrants_));
-  nearest_.assign(directions_.rows(), nullptr);
+  nearest_.assign(directions_.size(), nullptr);
   for (Entrant& entrant : entrants_) {
     Entrant*& nearest = nearest_[entrant.niche];
     entrant.turn = counts_[entrant.niche]++;

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "core/pareto/direction_tree.h"
 #include "core/pareto/normalizer.h"
 #include "core/random.h"
 
@@ -32,9 +33,9 @@ class Niching {
   Entrant Associate(const Matrix& costs, int row);
   void AssignTurns(Random& random);
 
-  Matrix directions_;
   Normalizer normalizer_;
   std::vector<double> point_;
+  DirectionTree directions_;
   std::vector<int> counts_;
   std::vector<Entrant*> nearest_;
   std::vector<Entrant> entrants_;

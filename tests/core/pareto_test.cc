@@ -4,6 +4,7 @@
 
 #include "core/pareto/archive.h"
 #include "core/pareto/crowding.h"
+#include "core/pareto/direction_tree.h"
 #include "core/pareto/directions.h"
 #include "core/pareto/dominance.h"
 #include "core/pareto/hypervolume.h"
@@ -40,6 +41,21 @@ std::string Objectives(int count) {
 
 Archive ArchiveOf(int objectives, const std::string& more = "") {
   return Archive(Resolved(Reals(1) + Objectives(objectives) + "algorithm { random {} } " + more));
+}
+
+TEST(DirectionTree, FindsWhatTryingEveryDirectionFinds) {
+  Random random(1, 0, Purpose::kPropose);
+  for (const int objectives : {2, 3, 6}) {
+    const Matrix directions = MakeDirections(objectives, DivisionsWithin(objectives, 500), 2);
+    const DirectionTree tree(directions);
+    for (const Numbers& point : DrawCoarsePoints(300, objectives, 9, random)) {
+      Numbers lengths;
+      for (int i = 0; i < directions.rows(); ++i)
+        lengths.push_back(
+            std::inner_product(point.begin(), point.end(), directions[i].begin(), 0.0));
+      ASSERT_EQ(tree.Find(point).direction, std::ranges::max_element(lengths) - lengths.begin());
+    }
+  }
 }
 
 TEST(FrontSorter, PutsEachRowJustBehindTheLastThatBeatsIt) {
