@@ -25,7 +25,8 @@ genepool_library(genepool_core
     genetic/breeder.cc genetic/crosser.cc genetic/genome.cc genetic/mutator.cc genetic/options.cc
     genetic/queues.cc genetic/selector.cc genetic/suitability.cc
     cma/distribution.cc cma/margin.cc cma/quadratic_model.cc cma/restarts.cc cma/unit_box.cc
-    operators/line_search.cc
+    operators/line_search.cc operators/neighbourhood.cc algorithms/anneal.cc
+    pareto/direction_tree.cc
     algorithms/auto_rules.cc algorithms/cmaes.cc algorithms/coordinate.cc
     pareto/archive.cc pareto/crowding.cc pareto/directions.cc pareto/hypervolume.cc
     pareto/niching.cc pareto/normalizer.cc pareto/reference.cc pareto/sorting.cc pareto/thinning.cc

@@ -88,6 +88,8 @@ void MemoryEstimate::AddAlgorithm(const v1::Algorithm& algorithm) {
     const int64_t width = columns_ + results_;
     fixed_ += 6 * History::CapacityFor(width) * (kCellBytes * width + 32);
   }
+  // Two tables of neighbours and places, and their checkpoint.
+  if (algorithm.has_anneal()) fixed_ += 32 * std::min<int64_t>(columns_ * columns_, 100'000);
   if (algorithm.has_pso()) per_member_ = std::max(per_member_, 2 * row);
   if (algorithm.has_lshade()) {
     const auto archived = static_cast<int64_t>(std::clamp(algorithm.lshade().archive(), 0.0, 1e6));

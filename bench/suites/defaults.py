@@ -2,6 +2,8 @@
 
 import math
 import statistics
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from programs import Run, Server, serve
@@ -39,6 +41,12 @@ def random_distances(size: int, random: np.random.Generator) -> Matrix:
     return np.asarray(np.linalg.norm(points[:, None] - points, axis=2))
 
 
+def clustered_distances(size: int, random: np.random.Generator) -> Matrix:
+    centres = random.uniform(0, 1000, (7, 2))
+    points = random.normal(centres[random.integers(len(centres), size=size)], 50)
+    return np.asarray(np.linalg.norm(points[:, None] - points, axis=2))
+
+
 def permutation_spec(size: int) -> dict[str, object]:
     return {
         "variables": [{"name": "order", "permutation": {}, "size": size}],
@@ -46,8 +54,9 @@ def permutation_spec(size: int) -> dict[str, object]:
     }
 
 
-def tour_gaps(server: Server, instance: int) -> list[float]:
-    distances = random_distances(50, np.random.default_rng(instance))
+def tour_gaps(server: Server, instance: int, clustered: bool = False) -> list[float]:
+    draw = clustered_distances if clustered else random_distances
+    distances = draw(50, np.random.default_rng(instance))
     runs = server.solve("tour", permutation_spec(50), SEEDS, distances.flat)
     return gaps(runs, shortest_tour(distances))
 
@@ -74,8 +83,10 @@ def run() -> None:
     with serve() as server:
         beams = server.solve("welded_beam", WELDED_BEAM, INSTANCES * SEEDS)
         report("Welded beam", 30_000, gaps(beams, 1.724852))
-        for problem, solve in [
-            ("Tour of 50 cities", tour_gaps),
-            ("Quadratic assignment of 30", assignment_gaps),
-        ]:
+        problems: dict[str, Callable[[Server, int], list[float]]] = {
+            "Tour of 50 cities": tour_gaps,
+            "Tour of 50 in clusters": partial(tour_gaps, clustered=True),
+            "Quadratic assignment of 30": assignment_gaps,
+        }
+        for problem, solve in problems.items():
             report(problem, 200_000, [gap for i in range(INSTANCES) for gap in solve(server, i)])

@@ -5,7 +5,7 @@ from tables import print_header, print_row
 
 SIZES = (1_000, 10_000)
 ASYNCHRONOUS = ("auto", "cmaes", "de", "ga", "nsga2", "nsga3", "pso", "random")
-METHODS = (*ASYNCHRONOUS, "abc", "coordinate", "lshade", "tlbo")
+METHODS = (*ASYNCHRONOUS, "abc", "anneal", "coordinate", "lshade", "tlbo")
 OBJECTIVES = {"nsga2": 2, "nsga3": 3}
 
 

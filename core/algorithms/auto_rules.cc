@@ -5,6 +5,7 @@
 #include <cmath>
 #include <optional>
 
+#include "core/algorithms/anneal.h"
 #include "core/algorithms/lshade.h"
 #include "core/algorithms/surrogate.h"
 
@@ -62,6 +63,18 @@ void AddGa(const Traits& traits, v1::Auto& plan) {
   ga.set_population(
       traits.Filling(static_cast<int>(std::clamp<int64_t>(traits.budget / 50, 16, 100))));
   if (traits.has_permutation) UseEveryPermutationMove(*ga.mutable_mutation());
+}
+
+// Annealing is good only at the end of its cycle, would melt a start point, and has no temperature
+// for violations. Many workers leave it too few steps.
+bool SuitsAnnealing(const Setting& setting, const Traits& traits) {
+  const v1::Stop& stop = setting.stop;
+  const bool has_known_end = stop.has_evaluations() && !stop.has_generations() &&
+                             !stop.has_time() && !stop.has_stagnation();
+  return has_known_end && traits.budget >= int64_t{100} * traits.parallelism &&
+         setting.problem.space.CountGenes(GeneKind::kPermutation) == traits.genes &&
+         !traits.asynchronous && !traits.noisy && !traits.has_rules && traits.constraints == 0 &&
+         setting.problem.criteria.steps() == 0 && setting.problem.starts.rows() == 0;
 }
 
 // It finds out in one batch whether the variables can be searched one by one, and gives way if not.
@@ -161,7 +174,10 @@ void AddNsga(const Traits& traits, v1::Auto& plan) {
 
 void AddPopulationMethods(const Setting& setting, const Traits& traits, v1::Auto& options) {
   if (traits.objectives > 1) return AddNsga(traits, options);
-  if (traits.has_permutation || 2 * traits.numbers < traits.genes) {
+  if (SuitsAnnealing(setting, traits)) {
+    options.add_stages()->mutable_anneal()->set_population(
+        traits.Filling(AnnealPopulation(traits.budget)));
+  } else if (traits.has_permutation || 2 * traits.numbers < traits.genes) {
     // The other methods follow the order of numbers, which is no help where most genes have none.
     AddGa(traits, options);
   } else if (traits.constraints > 0 || traits.has_rules || traits.numbers < traits.genes) {

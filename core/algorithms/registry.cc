@@ -6,6 +6,7 @@
 // Each is defined in its algorithm's file.
 #define GENEPOOL_METHODS(X) \
   X(AbcMethod)              \
+  X(AnnealMethod)           \
   X(AutoMethod)             \
   X(CmaesMethod)            \
   X(CoordinateMethod)       \

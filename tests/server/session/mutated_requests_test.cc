@@ -118,8 +118,9 @@ absl::Status SendMutated(Service& service, const UnaryMethod& method, const Mess
 }
 
 TEST(MutatedRequestsTest, EachIsAnsweredOnceAndHarmsNoOtherSession) {
-  const std::vector<std::string> algorithms = {"auto", "ga",  "de",   "lshade",     "cmaes",
-                                               "pso",  "abc", "tlbo", "coordinate", "random"};
+  const std::vector<std::string> algorithms = {"auto",       "ga",     "de",    "lshade",
+                                               "cmaes",      "pso",    "abc",   "tlbo",
+                                               "coordinate", "random", "anneal"};
   int accepted = 0;
   int refused = 0;
   for (uint64_t seed = 0; seed < 100; ++seed) {
