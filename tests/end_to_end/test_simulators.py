@@ -98,7 +98,13 @@ def test_check_says_what_auto_would_do(box):
 
 def test_number_formats_are_pythons(box):
     chance = random.Random(1)
-    parts = [["", " <", ">", " ^", "*=", "0>"], ["", "+", " ", "-"], ["", "#"], ["", "0"], ["", "30"]]
+    parts = [
+        ["", " <", ">", " ^", "*=", "0>"],
+        ["", "+", " ", "-"],
+        ["", "#"],
+        ["", "0"],
+        ["", "30"],
+    ]
     formats = [
         "".join(map(chance.choice, [*parts, ["", ".5", ".17"], "eEfFgG"])) for _ in range(200)
     ]

@@ -39,7 +39,7 @@ def test_the_manuals_snippets_build_and_run_against_the_installed_package(box, t
     run("cmake", "--install", BUILD, "--prefix", tmp_path / "first")
     prefix = (tmp_path / "first").rename(tmp_path / "moved")
 
-    worker, packed = snippets("cpp")[:2]
+    worker, packed = (one for one in snippets("cpp") if one.startswith("#include"))
     includes, loop = packed.split("\n\n", 1)
     program = PROGRAM.replace("INCLUDES", includes).replace("WORKER", worker).replace("LOOP", loop)
     box.write("tune.cc", program)

@@ -26,7 +26,7 @@ TEST(ScalarsTest, WholeNumbersInEverySpelling) {
 
 TEST(ScalarsTest, WholeNumbersAreNeverRounded) {
   for (const char* text : {"", "1.5", "1e-1", "1.0000000000000000000001", "1e-999", "1e999", "10k",
-                           "18446744073709551616", "1,000", "0x10", "_1", ".inf", "nan", "1:30"}) {
+                           "18446744073709551616", "1,000", "0x1.8", "_1", ".inf", "nan", "1:30"}) {
     EXPECT_FALSE(ReadAnyWhole(text).ok()) << text;
   }
 }

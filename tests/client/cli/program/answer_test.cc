@@ -73,9 +73,7 @@ TEST(AnswerTest, NeverReadsAPrefix) {
 TEST(AnswerTest, ReadsWithinLinesWhenNothingElseFits) {
   for (const char* output :
        {"a = 4.0   cost = 0.9  acc=0.5", "cost: 0.9, acc: 0.5", "[1] cost=0.9,acc=0.5;",
-        "{'cost': 0.9, 'acc': 0.5}",
-        R"({"cost": 0.9, "acc": 0.5, "old": {"cost": 7}})"
-        "\ndone",
+        "{'cost': 0.9, 'acc': 0.5}", "{\"cost\": 0.9, \"acc\": 0.5, \"old\": {\"cost\": 7}}\ndone",
         "{\n \"cost\": 0.9,\n \"acc\": 0.5\n}",
         "1 cost: 3\n2 cost: 0.9 val_cost: 7 val/cost: 8 d(cost)=9 (acc: 0.5)"}) {
     EXPECT_EQ(Answer(output, {"cost", "acc"}), "0.9 0.5") << output;
