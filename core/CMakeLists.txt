@@ -25,6 +25,7 @@ genepool_library(genepool_core
     genetic/breeder.cc genetic/crosser.cc genetic/genome.cc genetic/mutator.cc genetic/options.cc
     genetic/queues.cc genetic/selector.cc genetic/suitability.cc
     cma/distribution.cc cma/margin.cc cma/quadratic_model.cc cma/restarts.cc cma/unit_box.cc
+    cma/planner.cc algorithms/fresh_start.cc
     operators/line_search.cc operators/neighbourhood.cc algorithms/anneal.cc
     pareto/direction_tree.cc
     algorithms/auto_rules.cc algorithms/cmaes.cc algorithms/coordinate.cc

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/cma/planner.h"
 #include "core/limits.h"
 #include "core/noise/beliefs.h"
 #include "core/search/history.h"
@@ -69,6 +70,8 @@ void MemoryEstimate::AddAlgorithm(const v1::Algorithm& algorithm) {
   const int64_t row = kCellBytes * columns_;
   if (algorithm.has_cmaes()) {
     growth_ = std::max(growth_, algorithm.cmaes().growth());
+    if (algorithm.cmaes().restarts() == v1::Cmaes::RESTARTS_ADAPTIVE)
+      growth_ = RestartPlanner::kMostGrowth;
     // The covariance, its axes, the decomposition's work space and a checkpoint.
     if (!algorithm.cmaes().diagonal()) fixed_ += kCopiesToSearch * row * columns_;
     // The normal equations of a full quadratic.

@@ -22,14 +22,41 @@ PEERS = ("NSGA-II", "NSGA-III")
 # The numbers of variables are those of the problems' papers.
 VARIABLES = {"zdt1": 30, "zdt2": 30, "zdt3": 30, "zdt4": 10, "zdt6": 10}
 VARIABLES |= {"dtlz1": 7, "dtlz2": 12, "dtlz3": 12, "dtlz4": 12}
+VARIABLES |= {f"wfg{number}": 24 for number in range(1, 10)}
 
 
 def lattice(objectives: int, divisions: int) -> Any:
     return get_reference_directions("das-dennis", objectives, n_partitions=divisions)
 
 
+def make_problem(name: str) -> Any:
+    options = {"n_obj": 3, "k": 4} if name.startswith("wfg") else {}
+    return get_problem(name, n_var=VARIABLES[name], **options)
+
+
+def wfg_front(number: int) -> Matrix:
+    """From the shapes in the paper of Huband and others (2006). pymoo only samples these fronts."""
+    a, b = (grid.ravel() for grid in np.meshgrid(*[np.linspace(0, 1, 400)] * 2))
+    if number == 3:
+        shape = np.column_stack([a / 2, a / 2, 1 - a])
+    elif number > 3:
+        shape = lattice(3, 99) / np.linalg.norm(lattice(3, 99), axis=1, keepdims=True)
+    else:
+        bend, turn = 1 - np.cos(a * np.pi / 2), b * np.pi / 2
+        mixed = 1 - a - np.cos(10 * np.pi * a + np.pi / 2) / (10 * np.pi)
+        last = mixed if number == 1 else 1 - a * np.cos(5 * np.pi * a) ** 2
+        shape = np.column_stack([bend * (1 - np.cos(turn)), bend * (1 - np.sin(turn)), last])
+        # `a` ascends along each row of the grid, and the first two objectives with it.
+        rows = last.reshape(400, 400)
+        shape = shape[(rows <= np.minimum.accumulate(rows, axis=1)).ravel()]
+    one_a_cell = np.unique(np.round(shape * 200), axis=0, return_index=True)[1]
+    return np.asarray(shape[one_a_cell] * [2, 4, 6])
+
+
 def true_front(problem: Any) -> Matrix:
     """Dense, so that it favours no method's own directions."""
+    if problem.name().startswith("WFG"):
+        return wfg_front(int(problem.name()[3:]))
     if problem.n_obj == 2:
         return np.asarray(problem.pareto_front(2000))
     return np.asarray(problem.pareto_front(lattice(3, 99)))
@@ -87,8 +114,8 @@ def run() -> None:
     titles = [title for peer in PEERS for title in (f"pymoo {peer}", "`auto`, cut to its size")]
     print_header("Problem", *titles, "`auto`, whole")
     with serve() as server:
-        for name, variables in VARIABLES.items():
-            problem = get_problem(name, n_var=variables)
+        for name in VARIABLES:
+            problem = make_problem(name)
             truth = true_front(problem)
             ours = [our_front(server.address, problem, seed) for seed in SEEDS]
             columns = []

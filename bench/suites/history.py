@@ -17,7 +17,7 @@ LATE = 1_000_000
 
 def spec_of(method: str, name: str) -> dict[str, object]:
     # With `noisy` a converged population still fills its batches.
-    return sphere_spec(method, 100, 30, name=name, noisy=True)
+    return sphere_spec(method, 100, 30, name=name, noisy=True, remeasure={"share": 0})
 
 
 def time_restart(data: Path, spec: dict[str, object]) -> float:

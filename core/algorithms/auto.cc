@@ -1,6 +1,7 @@
 // Runs stages in turn. auto_rules.cc chooses them.
 
 #include "core/algorithms/auto_rules.h"
+#include "core/algorithms/fresh_start.h"
 #include "core/algorithms/handover.h"
 #include "core/algorithms/registry.h"
 #include "core/algorithms/surrogate.h"
@@ -21,6 +22,8 @@ void ResolveHandover(const Setting& setting, v1::Handover& options) {
   setting.checks.Between("after", static_cast<double>(options.after()), 0,
                          limits::kScheduledEvaluations);
   setting.checks.Between("polish_by", static_cast<double>(options.polish_by()), 0,
+                         limits::kScheduledEvaluations);
+  setting.checks.Between("restart_until", static_cast<double>(options.restart_until()), 0,
                          limits::kScheduledEvaluations);
 }
 
@@ -50,6 +53,8 @@ class Auto : public Algorithm {
     }
     if (options.has_handover())
       ResolveHandover(setting.In("handover"), *options.mutable_handover());
+    if (checks.ok() && options.handover().restart_until() > 0 && !options.stages(0).has_surrogate())
+      checks.In("handover").Fail("restart_until", "is for a first stage that is surrogate");
   }
 
   static std::unique_ptr<Algorithm> MakeAsynchronous(const Problem& problem,
@@ -77,7 +82,8 @@ class Auto : public Algorithm {
     parallelism_ = batch.parallelism;
     if (spent_ || resized) {
       const bool first_turn = turn_ + 1 < options_.stages_size();
-      StartStage(spent_ ? turn_ + 1 : turn_, batch.next_id);
+      afresh_ = spent_ && CanStartAfresh();
+      StartStage(spent_ && !afresh_ ? turn_ + 1 : turn_, batch.next_id);
       ProposeFirst(first_turn || resized, random, batch);
     } else {
       stage_->Propose(random, batch);
@@ -173,7 +179,17 @@ class Auto : public Algorithm {
   }
 
   std::unique_ptr<Algorithm> MakeStage() const {
-    return MakeAlgorithm(problem_, FillingWorkers(problem_, StageOptions(turn_), parallelism_));
+    const v1::Algorithm& options = StageOptions(turn_);
+    auto stage = MakeAlgorithm(problem_, FillingWorkers(problem_, options, parallelism_));
+    if (!afresh_) return stage;
+    return MakeFreshStart(std::move(stage), options.surrogate().evaluations());
+  }
+
+  // Where most evaluations fail, a blind search would look like a broken evaluator.
+  bool CanStartAfresh() const {
+    return turn_ == 0 && has_surrogate() && !guard_.mostly_fails() &&
+           evaluations_ + options_.stages(0).surrogate().evaluations() <=
+               options_.handover().restart_until();
   }
 
   // With `seeded`, the stage starts from what is known: the best points of the history, or without
@@ -211,9 +227,7 @@ class Auto : public Algorithm {
     return has_surrogate() && has_numbers && !problem_.noisy && problem_.criteria.objectives() == 1;
   }
 
-  int64_t PolishLength() const {
-    return std::clamp<int64_t>(polish_by_ / 10, 1, 30 + 10 * problem_.space.genes());
-  }
+  int64_t PolishLength() const { return genepool::PolishLength(problem_, polish_by_); }
 
   // Before a batch of the stage that could reach into the time for it.
   bool PolishIsDue() const {
@@ -241,6 +255,8 @@ class Auto : public Algorithm {
     checkpoint.Field("auto.polish_ids", polish_ids_);
     checkpoint.Counter("auto.polish_by", polish_by_, int64_t{1} << 60);
     guard_.Persist(checkpoint);
+    checkpoint.Field("auto.afresh", afresh_);
+    checkpoint.Require(!afresh_ || (turn_ == 0 && has_surrogate()));
     bool polishing = polisher_ != nullptr;
     checkpoint.Field("auto.polishing", polishing);
     checkpoint.Require(CanPolish() || (polish_by_ == 0 && !polishing));
@@ -297,6 +313,7 @@ class Auto : public Algorithm {
   std::array<int64_t, 2> polish_ids_{};  // Its first and last candidate, if asynchronous.
   std::unique_ptr<Algorithm> polisher_;  // The stage waits while there is one.
   FailureGuard guard_;
+  bool afresh_ = false;  // The stage is the first surrogate, started again.
   // Of an asynchronous stage.
   int64_t first_id_ = 1;
   int64_t copies_ = 0;  // Proposed in a row.

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "core/algorithms/anneal.h"
+#include "core/algorithms/handover.h"
 #include "core/algorithms/lshade.h"
 #include "core/algorithms/surrogate.h"
 
@@ -129,7 +130,7 @@ void AddAsynchronousDe(const Traits& traits, v1::Auto& plan) {
   if (traits.constraints > 0) de.mutable_epsilon()->set_exponent(7);
 }
 
-void AddForNumbers(const Traits& traits, v1::Auto& plan) {
+void AddForNumbers(const Setting& setting, const Traits& traits, v1::Auto& plan) {
   AddCoordinate(traits, plan);
   v1::Cmaes& cmaes = AddCmaes(traits, plan);
   if (2 * traits.ordered >= traits.genes && traits.budget >= 500 * traits.genes && !traits.noisy) {
@@ -138,6 +139,12 @@ void AddForNumbers(const Traits& traits, v1::Auto& plan) {
     cmaes.set_restarts(v1::Cmaes::RESTARTS_SAME);
     plan.add_stages()->mutable_de()->set_population(
         traits.Filling(std::clamp(5 * traits.genes, 20, 100)));
+  } else if (cmaes.model() && !traits.noisy) {
+    cmaes.set_restarts(v1::Cmaes::RESTARTS_ADAPTIVE);
+    cmaes.set_sigma(0.15);
+    if (!setting.stop.has_evaluations()) return;
+    const int64_t budget = setting.Horizon();
+    cmaes.set_evaluations(std::max<int64_t>(0, budget - PolishLength(setting.problem, budget)));
   } else {
     // With more genes fewer runs fit in a budget, so each must differ more from the last.
     cmaes.set_growth(traits.genes < 8 ? 2 : 3);
@@ -149,8 +156,8 @@ void AddForNumbers(const Traits& traits, v1::Auto& plan) {
 void WidenMovesOfNumbers(const Traits& traits, v1::Crossover& crossover, v1::Mutation& mutation) {
   crossover.set_probability(1);
   crossover.mutable_sbx()->set_eta(3);
-  // With more objectives selection is weaker, and weeds out fewer of the worse children.
-  crossover.mutable_sbx()->set_gene_probability(traits.objectives == 2 ? 0.5 : 0.3);
+  // With more objectives selection is weaker, and too slow to win back what a wide blend spoils.
+  if (traits.objectives > 2) crossover.mutable_sbx()->set_exchange(0.5);
   mutation.mutable_polynomial();
   mutation.mutable_creep()->set_distribution(v1::Creep::DISTRIBUTION_NORMAL);
   mutation.mutable_creep()->set_width(0.5);
@@ -159,8 +166,9 @@ void WidenMovesOfNumbers(const Traits& traits, v1::Crossover& crossover, v1::Mut
 // The session's archive holds the front, so the population can be small and evolve for longer.
 void AddNsga(const Traits& traits, v1::Auto& plan) {
   const int64_t least = std::max(16, 4 * traits.objectives);
+  const int64_t generations = traits.objectives == 2 ? 700 : 450;
   const int population = traits.Filling(static_cast<int>(
-      std::clamp<int64_t>(traits.budget / 700, least, std::max<int64_t>(least, 100))));
+      std::clamp<int64_t>(traits.budget / generations, least, std::max<int64_t>(least, 100))));
   const auto fill_in = [&](auto& nsga) {
     nsga.set_population(population);
     if (traits.has_permutation) UseEveryPermutationMove(*nsga.mutable_mutation());
@@ -184,7 +192,7 @@ void AddPopulationMethods(const Setting& setting, const Traits& traits, v1::Auto
     if (traits.asynchronous) return AddAsynchronousDe(traits, options);
     AddLshades(setting, traits, options);
   } else {
-    AddForNumbers(traits, options);
+    AddForNumbers(setting, traits, options);
   }
 }
 
@@ -214,9 +222,16 @@ void PutSurrogateFirst(const Setting& setting, const Traits& traits, v1::Auto& p
               plan.mutable_stages()->pointer_end());
   if (traits.parallelism > 0) surrogate.set_parallelism(traits.parallelism);
   surrogate.set_generation(FirstBatchOf(first));
-  const int64_t share = std::min<int64_t>(60 + 12 * traits.genes, 300);
+  // Limits often cut the space into pieces, and a model finishes one in a few hundred evaluations.
+  const bool tries_pieces = traits.constraints > 0 && traits.objectives == 1 && !traits.noisy &&
+                            setting.stop.has_evaluations();
+  const int64_t usual = 60 + 12 * traits.genes;
+  const int64_t share =
+      std::min<int64_t>(tries_pieces ? std::clamp(budget / 10, usual, 2 * usual) : usual, 300);
   surrogate.set_evaluations(alone ? budget : share);
   if (!alone && !plan.handover().has_after()) plan.mutable_handover()->set_after(0);
+  if (tries_pieces && !alone && !plan.handover().has_restart_until())
+    plan.mutable_handover()->set_restart_until(std::min(budget / 10, 11 * share / 2));
 }
 
 }  // namespace

@@ -7,13 +7,36 @@
 #include "core/algorithms/steady.h"
 #include "core/cma/distribution.h"
 #include "core/cma/margin.h"
+#include "core/cma/planner.h"
 #include "core/cma/quadratic_model.h"
 #include "core/cma/restarts.h"
 #include "core/cma/unit_box.h"
+#include "core/limits.h"
 #include "core/operators/survival.h"
+#include "core/search/history.h"
 
 namespace genepool {
 namespace {
+
+void ResolveRestarts(const Setting& setting, v1::Cmaes& options) {
+  const Checks& checks = setting.checks;
+  const bool adaptive = options.restarts() == v1::Cmaes::RESTARTS_ADAPTIVE;
+  if (!adaptive && options.restarts() != v1::Cmaes::RESTARTS_SAME) {
+    if (!options.has_growth()) options.set_growth(2);
+    checks.Between("growth", options.growth(), 1, 10);
+  } else if (options.has_growth()) {
+    checks.Fail("growth", "is for the restarts ipop and bipop");
+  }
+  if (!adaptive) {
+    if (options.has_evaluations()) checks.Fail("evaluations", "is for restarts: adaptive");
+    return;
+  }
+  if (!options.model()) checks.Fail("restarts", "adaptive needs model: true");
+  if (!options.has_evaluations())
+    options.set_evaluations(setting.stop.has_evaluations() ? setting.Horizon() : 0);
+  checks.Between("evaluations", static_cast<double>(options.evaluations()), 0,
+                 limits::kScheduledEvaluations);
+}
 
 class CovarianceAdaptation : public Algorithm {
  public:
@@ -34,12 +57,7 @@ class CovarianceAdaptation : public Algorithm {
     checks.Probability("sigma", options.sigma());
     if (!options.has_margin()) options.set_margin(1.0 / genes / std::max(4, options.population()));
     checks.Between("margin", options.margin(), 0, 0.4);
-    if (options.restarts() != v1::Cmaes::RESTARTS_SAME) {
-      if (!options.has_growth()) options.set_growth(2);
-      checks.Between("growth", options.growth(), 1, 10);
-    } else if (options.has_growth()) {
-      checks.Fail("growth", "is for the restarts ipop and bipop");
-    }
+    ResolveRestarts(setting, options);
     if (!options.diagonal() && genes > 2000)
       checks.Fail("diagonal", "must be true above 2,000 genes");
     setting.RefuseIfAsynchronous(options.model(), "model", "leave it out");
@@ -57,18 +75,19 @@ class CovarianceAdaptation : public Algorithm {
         most_population_(std::max<int64_t>(
             options.population(),
             std::min<int64_t>(int64_t{512} * options.population(), MostMembers(problem)))),
-        distribution_(
-            {problem.space.genes(), options.diagonal(), options.active(), problem.asynchronous}),
+        distribution_(Shape()),
         monitor_(problem.space.genes()),
         schedule_(options_, most_population_),
         population_(EmptyPopulation(problem)),
         points_(0, problem.space.genes()) {
     if (options.model()) model_.emplace(problem.space.genes());
+    if (options.restarts() == v1::Cmaes::RESTARTS_ADAPTIVE)
+      planner_.emplace(options_, Shape(), most_population_);
   }
 
   void Propose(Random& random, Batch& batch) override {
     foreign_.clear();
-    if (!running_) return ProposeInitial(problem_, schedule_.run().population, random, batch);
+    if (!running_) return ProposeInitial(problem_, NextRun().population, random, batch);
     if (!model_) {
       distribution_.Sample(random, points_);
     } else if (model_->Propose(distribution_, random, points_)) {
@@ -89,15 +108,12 @@ class CovarianceAdaptation : public Algorithm {
     population_ = static_cast<const Population&>(batch);
     RankBest(batch.scores, batch.size(), ranking_);
     schedule_.Count(batch.size());
-    if (running_) {
-      Learn(batch);
-      running_ = !monitor_.Record(batch.scores, ranking_) && !distribution_.Degenerate() &&
-                 !schedule_.OverBudget();
-      if (!running_) schedule_.NextRun(random);
-    } else {
-      StartRun(batch);
-    }
+    // As a stage it has begun late.
+    spent_ = batch.history != nullptr ? batch.history->spent() : spent_ + batch.size();
+    const bool was_running = running_;
+    was_running ? Learn(batch) : StartRun(batch);
     if (model_) model_->Accept(points_, batch.scores);
+    if (was_running) ChooseRun(random, batch);
     return Progress::kGenerationEnded;
   }
 
@@ -112,21 +128,50 @@ class CovarianceAdaptation : public Algorithm {
   void Persist(Checkpoint& checkpoint) override {
     population_.Persist("population", checkpoint);
     checkpoint.Field("running", running_);
-    distribution_.Persist(most_population_, checkpoint);
+    distribution_.Persist("cma", most_population_, checkpoint);
     monitor_.Persist(checkpoint);
     schedule_.Persist(checkpoint);
-    checkpoint.Require(!running_ || distribution_.population() == schedule_.run().population);
     if (model_) model_->Persist(checkpoint);
+    if (planner_) {
+      planner_->Persist(checkpoint);
+      checkpoint.Counter("spent", spent_);
+    }
+    checkpoint.Require(!running_ ||
+                       (planner_ ? distribution_.population() > 0
+                                 : distribution_.population() == NextRun().population));
   }
 
   bool running() const { return running_; }
   RestartSchedule& schedule() { return schedule_; }
 
  private:
+  RestartSchedule::Run NextRun() const { return planner_ ? planner_->run() : schedule_.run(); }
+  Distribution::Shape Shape() const {
+    return {problem_.space.genes(), options_.diagonal(), options_.active(), problem_.asynchronous};
+  }
+
+  void ChooseRun(Random& random, const Batch& batch) {
+    monitor_.set_hasty(planner_ && planner_->IsHasty());
+    const bool ended = monitor_.Record(batch.scores, ranking_) || distribution_.Degenerate();
+    if (!planner_) {
+      running_ = !ended && !schedule_.OverBudget();
+      if (!running_) schedule_.NextRun(random);
+      return;
+    }
+    using enum RestartPlanner::Next;
+    const RestartPlanner::Next next = planner_->Advance(
+        {batch.scores[ranking_[0]], points_[ranking_[0]], model_->agreement(), spent_, ended},
+        distribution_);
+    running_ = next != kQuickRun;
+    if (next == kSameRun || next == kQuickRun) return;
+    next == kPausedRun ? monitor_.ResumeLeader() : monitor_.StartRun();
+    model_->Clear();
+  }
+
   // A run starts from a uniform sample: at the weighted mean of its better half, or at its best if
   // that is a start point, or if the steps are so short that the place matters more than the trend.
   void StartRun(const Batch& batch) {
-    const auto [population, sigma] = schedule_.run();
+    const auto [population, sigma] = NextRun();
     std::vector<double> mean(problem_.space.genes(), 0.5);
     points_.Resize(batch.size());
     for (int row = 0; row < batch.size(); ++row) {
@@ -169,9 +214,11 @@ class CovarianceAdaptation : public Algorithm {
   Distribution distribution_;
   RunMonitor monitor_;
   RestartSchedule schedule_;
+  std::optional<RestartPlanner> planner_;  // In place of the schedule.
   std::optional<QuadraticModel> model_;
   Population population_;
   bool running_ = false;
+  int64_t spent_ = 0;
 
   Matrix points_;
   std::vector<int> ranking_;

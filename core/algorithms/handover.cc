@@ -34,6 +34,13 @@ v1::Algorithm FillingWorkers(const Problem& problem, const v1::Algorithm& stage,
   return status.ok() ? filling : stage;
 }
 
+int64_t PolishLength(const Problem& problem, int64_t budget) {
+  int most = 30 + 10 * problem.space.genes();
+  // Populations only creep along limits, so there the last digits are all the models'.
+  if (problem.criteria.constraints() > 0) most = std::max(most, std::min(3 * most, 400));
+  return std::clamp<int64_t>(budget / 10, 1, most);
+}
+
 std::vector<int> SeedsFor(const Problem& problem, const v1::Algorithm& stage,
                           const History& history, int size) {
   if (stage.has_surrogate() || stage.has_random()) return {};

@@ -10,6 +10,9 @@ namespace genepool {
 // `stage` with populations that are multiples of `parallelism`, if the limits allow that.
 v1::Algorithm FillingWorkers(const Problem& problem, const v1::Algorithm& stage, int parallelism);
 
+// The most evaluations that a polish takes of `budget`.
+int64_t PolishLength(const Problem& problem, int64_t budget);
+
 // The rows of the history that a stage should start from, if its first population has `size`.
 std::vector<int> SeedsFor(const Problem& problem, const v1::Algorithm& stage,
                           const History& history, int size);
@@ -21,6 +24,7 @@ class FailureGuard {
   // After the stage has proposed `batch`.
   void Guard(const Problem& problem, Random& random, Batch& batch);
   void Note(const Batch& batch);
+  bool mostly_fails() const { return mostly_fails_; }
   void Persist(Checkpoint& checkpoint) { checkpoint.Field("auto.mostly_fails", mostly_fails_); }
 
  private:

@@ -55,6 +55,36 @@ void Distribution::Start(ConstRow mean, double sigma, int population) {
   SetRates();
 }
 
+void Distribution::TakeShape(const Distribution& other, double power) {
+  // A run that has settled on a ridge or a plateau has axes of any length.
+  constexpr double kMostRatio = 30;
+  std::vector<double> lengths = other.lengths_;
+  std::ranges::sort(lengths);
+  const double median = lengths[lengths.size() / 2];
+  const auto is_usable = [](double length) { return length > 0 && std::isfinite(length); };
+  if (other.broken_ || !std::ranges::all_of(lengths, is_usable)) return;
+  std::ranges::transform(other.lengths_, lengths_.begin(), [&](double length) {
+    return std::pow(std::clamp(length / median, 1 / kMostRatio, kMostRatio), power);
+  });
+  const double size = MeanStep() / sigma_;
+  scratch_ = axes_ = other.axes_;
+  for (int i = 0; i < shape_.dimension; ++i) {
+    lengths_[i] /= size;
+    for (double& part : scratch_[i]) part *= lengths_[i];
+  }
+  std::ranges::fill(covariance_.cells(), 0);
+  AddOuterProducts(1, scratch_, covariance_);
+}
+
+void Distribution::SetPopulation(int population) {
+  population_ = population;
+  SetRates();
+}
+
+void Distribution::LimitStep(double most_mean_step) {
+  sigma_ *= std::min(1.0, most_mean_step / MeanStep());
+}
+
 void Distribution::SetRates() {
   const double n = shape_.dimension;
   weights_.resize(population_);
@@ -82,6 +112,12 @@ void Distribution::SetRates() {
 double Distribution::Deviation(int i) const {
   return sigma_ * std::sqrt(covariance_[shape_.diagonal ? 0 : i][i]);
 }
+
+double Distribution::MeanStep() const {
+  return sigma_ * std::sqrt(SquaredNorm(lengths_) / shape_.dimension);
+}
+
+double Distribution::LongestStep() const { return sigma_ * std::ranges::max(lengths_); }
 
 bool Distribution::Degenerate() const {
   const auto [shortest, longest] = std::ranges::minmax(lengths_);
@@ -243,19 +279,19 @@ void Distribution::Decompose() {
   }
 }
 
-void Distribution::Persist(int most_population, Checkpoint& checkpoint) {
-  checkpoint.Counter("cma.population", population_, most_population);
-  checkpoint.Array("cma.mean", Row(mean_));
-  checkpoint.Array("cma.stretch", Row(stretch_));
-  checkpoint.Array("cma.path_sigma", Row(path_sigma_));
-  checkpoint.Array("cma.path_c", Row(path_c_));
-  checkpoint.Field("cma.sigma", sigma_);
-  checkpoint.Array("cma.covariance", covariance_.cells());
-  checkpoint.Array("cma.axes", axes_.cells());
-  checkpoint.Array("cma.lengths", Row(lengths_));
-  checkpoint.Counter("cma.updates", updates_);
-  checkpoint.Counter("cma.decomposed_at", decomposed_at_);
-  checkpoint.Field("cma.broken", broken_);
+void Distribution::Persist(const std::string& name, int most_population, Checkpoint& checkpoint) {
+  checkpoint.Counter(name + ".population", population_, most_population);
+  checkpoint.Array(name + ".mean", Row(mean_));
+  checkpoint.Array(name + ".stretch", Row(stretch_));
+  checkpoint.Array(name + ".path_sigma", Row(path_sigma_));
+  checkpoint.Array(name + ".path_c", Row(path_c_));
+  checkpoint.Field(name + ".sigma", sigma_);
+  checkpoint.Array(name + ".covariance", covariance_.cells());
+  checkpoint.Array(name + ".axes", axes_.cells());
+  checkpoint.Array(name + ".lengths", Row(lengths_));
+  checkpoint.Counter(name + ".updates", updates_);
+  checkpoint.Counter(name + ".decomposed_at", decomposed_at_);
+  checkpoint.Field(name + ".broken", broken_);
   checkpoint.Require(population_ == 0 || population_ >= 4);
   const auto negative = [](double scale) { return scale < 0; };
   checkpoint.Require(!negative(sigma_) && std::ranges::none_of(stretch_, negative) &&

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 #include <vector>
 
 #include "core/checkpoint.h"
@@ -27,6 +28,11 @@ class Distribution {
 
   void Start(ConstRow mean, double sigma, int population);
 
+  // After Start: the shape of `other`, raised to `power`, at the same mean step. Not if diagonal.
+  void TakeShape(const Distribution& other, double power);
+  void SetPopulation(int population);
+  void LimitStep(double most_mean_step);
+
   int population() const { return population_; }
   int64_t updates() const { return updates_; }
   ConstRow weights() const { return weights_; }
@@ -34,6 +40,9 @@ class Distribution {
   Row stretch() { return stretch_; }
   // Of one coordinate, without its stretch.
   double Deviation(int i) const;
+  // Of its axes: the root of their mean square, and the longest.
+  double MeanStep() const;
+  double LongestStep() const;
   // Whether the distribution has collapsed, blown up or flattened beyond what doubles can follow.
   bool Degenerate() const;
 
@@ -45,7 +54,7 @@ class Distribution {
   void Whiten(const Matrix& points, Matrix& z);
   void Colour(const Matrix& z, Matrix& points);
 
-  void Persist(int most_population, Checkpoint& checkpoint);
+  void Persist(const std::string& name, int most_population, Checkpoint& checkpoint);
 
  private:
   void SetRates();

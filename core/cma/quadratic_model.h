@@ -18,6 +18,7 @@ class QuadraticModel {
   explicit QuadraticModel(int dimension);
 
   void Clear();
+  double agreement() const { return agreement_; }
 
   // Runs the free generations that the model has earned, samples `points` and puts the model's
   // optimum among them. Returns whether the last row is that optimum.

@@ -14,9 +14,8 @@ Score MedianOf(std::span<const Score> scores) {
   return sorted[sorted.size() / 2];
 }
 
-// In generations. These and the next are the spans of Hansen's BIPOP paper (2009).
+// In generations. This and the span of stagnation are those of Hansen's BIPOP paper (2009).
 size_t RecentSpan(int dimension, int population) { return 10 + 30 * dimension / population; }
-size_t StagnationSpan(int dimension, int population) { return 120 + 30 * dimension / population; }
 
 }  // namespace
 
@@ -27,10 +26,19 @@ void RunMonitor::StartRun() {
   medians_.clear();
 }
 
+void RunMonitor::ResumeLeader() {
+  StartRun();
+  best_before_ = {};
+}
+
+size_t RunMonitor::StagnationSpan(int population) const {
+  return (hasty_ ? 40 : 120) + 30 * dimension_ / population;
+}
+
 bool RunMonitor::Record(std::span<const Score> scores, std::span<const int> ranking) {
   const int population = static_cast<int>(ranking.size());
   const Score& median = scores[ranking[population / 2]];
-  if (bests_.size() >= StagnationSpan(dimension_, population)) {
+  while (bests_.size() >= StagnationSpan(population)) {
     bests_.erase(bests_.begin());
     medians_.erase(medians_.begin());
   }
@@ -56,13 +64,13 @@ bool RunMonitor::HasLevelledOut(const Score& median, int population) const {
     if (range_of_last(span) <= 1e-14 * std::abs(Level(best_))) return true;
   }
   // It is settling far short of an earlier run, and polishing would not change that.
-  const size_t brief = std::max<size_t>(5, span / 3);
+  const size_t brief = hasty_ ? std::max<size_t>(3, span / 12) : std::max<size_t>(5, span / 3);
   if (bests_.size() < brief || best_before_.feasible() != best_.feasible()) return false;
-  return range_of_last(brief) < 0.01 * (Level(best_) - Level(best_before_));
+  return range_of_last(brief) < (hasty_ ? 0.5 : 0.01) * (Level(best_) - Level(best_before_));
 }
 
 bool RunMonitor::HasStagnated(int population) const {
-  if (bests_.size() < StagnationSpan(dimension_, population)) return false;
+  if (bests_.size() < StagnationSpan(population)) return false;
   const auto improving = [](std::span<const Score> history) {
     const size_t part = history.size() * 3 / 10;
     return MedianOf(history.last(part)) < MedianOf(history.first(part));

@@ -133,6 +133,7 @@ void ResolveSbx(const Checks& checks, v1::Sbx& sbx) {
   if (!sbx.has_gene_probability()) sbx.set_gene_probability(0.5);
   checks.Between("eta", sbx.eta(), 0, kMostEta);
   checks.Probability("gene_probability", sbx.gene_probability());
+  checks.Probability("exchange", sbx.exchange());
 }
 
 void ResolveCreep(const Checks& checks, v1::Creep& creep) {

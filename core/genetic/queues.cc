@@ -33,6 +33,10 @@ std::span<const int> SbxQueue::ChooseSites(Random& random, size_t genes) {
 
 void SbxQueue::Add(Random& random, Row a, Row b) {
   const std::span<const int> sites = ChooseSites(random, a.size());
+  if (options_.exchange() > 0 && random.Chance(options_.exchange())) {
+    for (const int gene : sites) std::swap(a[gene], b[gene]);
+    return;
+  }
   if (size_ + sites.size() > numbers_.columns()) Flush();
   const auto added = [&](QueueRow row) { return numbers_[row].subspan(size_, sites.size()); };
   for (size_t i = 0; i < sites.size(); ++i) {

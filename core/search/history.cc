@@ -72,6 +72,31 @@ std::vector<int> History::Best(int count) const {
   return best;
 }
 
+int64_t History::NextId() const {
+  int64_t last = 0;
+  for (const std::vector<int64_t>* ids : {&known_.ids, &pending_ids_}) {
+    for (const int64_t id : *ids) last = std::max(last, id);
+  }
+  return last + 1;
+}
+
+History History::Since(int64_t first_id, int64_t count_before) const {
+  History later(problem_);
+  for (int row = 0; row < known_.size(); ++row) {
+    if (known_.ids[row] < first_id) continue;
+    later.known_.Add(known_, row);
+    later.results_.AddRow(results_[row]);
+  }
+  for (int row = 0; row < pending_.rows(); ++row) {
+    if (pending_ids_[row] < first_id) continue;
+    later.pending_ids_.push_back(pending_ids_[row]);
+    later.pending_.AddRow(pending_[row]);
+  }
+  later.count_ = std::max<int64_t>(later.known_.size(), count_ - count_before);
+  later.unpaid_ = 0;
+  return later;
+}
+
 void History::Thin() {
   const int share = capacity_ / 4;
   // The lowest are kept. An id's lot is the same each time, so old and new have the same chance.

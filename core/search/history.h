@@ -38,6 +38,11 @@ class History {
   // The rows of the best `count` at most. Of a front that does not fit whole it has an even share.
   std::vector<int> Best(int count) const;
 
+  // Above every id that it has, with or without a result.
+  int64_t NextId() const;
+  // What it would be had it begun at that id, when its count was `count_before`.
+  History Since(int64_t first_id, int64_t count_before) const;
+
   void AddPending(int64_t id, ConstRow values);
   void RemovePending(int64_t id);
   void Add(int64_t id, ConstRow values, ConstRow result);
