@@ -130,6 +130,13 @@ void AddAsynchronousDe(const Traits& traits, v1::Auto& plan) {
   if (traits.constraints > 0) de.mutable_epsilon()->set_exponent(7);
 }
 
+// With so many genes the surrogate's models have too few points for a curvature. The quadratic of
+// CMA-ES has enough, and given the time it gets as far for a quarter of the work.
+bool OutgrowsSurrogate(const Setting& setting, const Traits& traits, const v1::Algorithm& stage) {
+  return stage.cmaes().restarts() == v1::Cmaes::RESTARTS_ADAPTIVE && traits.genes > 16 &&
+         setting.stop.has_evaluations() && traits.budget >= int64_t{60} * traits.genes;
+}
+
 void AddForNumbers(const Setting& setting, const Traits& traits, v1::Auto& plan) {
   AddCoordinate(traits, plan);
   v1::Cmaes& cmaes = AddCmaes(traits, plan);
@@ -143,8 +150,12 @@ void AddForNumbers(const Setting& setting, const Traits& traits, v1::Auto& plan)
     cmaes.set_restarts(v1::Cmaes::RESTARTS_ADAPTIVE);
     cmaes.set_sigma(0.15);
     if (!setting.stop.has_evaluations()) return;
+    v1::Handover& handover = *plan.mutable_handover();
+    if (!handover.has_polish_by() && OutgrowsSurrogate(setting, traits, *plan.stages().rbegin()))
+      handover.set_polish_by(0);
     const int64_t budget = setting.Horizon();
-    cmaes.set_evaluations(std::max<int64_t>(0, budget - PolishLength(setting.problem, budget)));
+    const bool polishes = !handover.has_polish_by() || handover.polish_by() > 0;
+    cmaes.set_evaluations(budget - (polishes ? PolishLength(setting.problem, budget) : 0));
   } else {
     // With more genes fewer runs fit in a budget, so each must differ more from the last.
     cmaes.set_growth(traits.genes < 8 ? 2 : 3);
@@ -225,7 +236,8 @@ void PutSurrogateFirst(const Setting& setting, const Traits& traits, v1::Auto& p
   // Limits often cut the space into pieces, and a model finishes one in a few hundred evaluations.
   const bool tries_pieces = traits.constraints > 0 && traits.objectives == 1 && !traits.noisy &&
                             setting.stop.has_evaluations();
-  const int64_t usual = 60 + 12 * traits.genes;
+  const int64_t usual =
+      OutgrowsSurrogate(setting, traits, *plan.stages().rbegin()) ? 100 : 60 + 12 * traits.genes;
   const int64_t share =
       std::min<int64_t>(tries_pieces ? std::clamp(budget / 10, usual, 2 * usual) : usual, 300);
   surrogate.set_evaluations(alone ? budget : share);

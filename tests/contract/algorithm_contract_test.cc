@@ -16,6 +16,7 @@ std::vector<Variant> Variants() {
       {"de_immediate", "de { update: UPDATE_IMMEDIATE }"},
       {"de_plus", "de { survival: SURVIVAL_PLUS strategy: STRATEGY_BEST_2 }"},
       {"cmaes_model", "cmaes { model: true restarts: RESTARTS_BIPOP }"},
+      {"cmaes_model_adaptive", "cmaes { model: true restarts: RESTARTS_ADAPTIVE }"},
       {"cmaes_diagonal", "cmaes { diagonal: true }"},
       {"lshade_cycles", "lshade { population: 20 min_population: 5 evaluations: 100 }"},
       {"abc_scouting", "abc { population: 10 limit: 12 }"},
@@ -164,7 +165,7 @@ TEST_P(AlgorithmContract, OneVariableIsEnough) {
 }
 
 TEST_P(AlgorithmContract, AThousandVariablesWork) {
-  if (GetParam().name == "cmaes_model") {
+  if (GetParam().name.starts_with("cmaes_model")) {
     EXPECT_EQ(FaultPath(ResolveSpec(ParseSpec(SpecOf(Reals(1000), 250))).status()),
               "algorithm.cmaes.model");
     return;

@@ -67,6 +67,15 @@ void ExpectSoundGa(const std::string& text) {
   }
 }
 
+TEST(GaParts, AnExchangeMakesNewPointsOfOldValues) {
+  const Points points = HistoryOf(Reals(6) + R"(stop { generations: 3 } algorithm { ga {
+      population: 10 crossover { sbx { exchange: 1 } } mutation { probability: 0 } } })");
+  ASSERT_GT(points.size(), 20);
+  std::set<double> values;
+  for (const Numbers& point : points) values.insert(point.begin(), point.end());
+  EXPECT_EQ(values.size(), 6 * 10);
+}
+
 // Every encoding, crossover, mutation and survival meet. Selection sees no genes, so it takes
 // turns.
 TEST(GaParts, CombineOnRandomMixedProblems) {
