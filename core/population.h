@@ -85,6 +85,8 @@ struct Batch : Population {
   std::vector<int> replaced;
   // How many of the rows were evaluated for this batch.
   int fresh = 0;
+  // In lockstep, with the results: how much of the budget is gone.
+  int64_t spent = 0;
   // For the first proposal of a search that has begun again: the results of its generation so far.
   std::optional<int> resumed;
   // Under noise, from an algorithm that has a model: the evaluations that it believes best, in

@@ -85,6 +85,7 @@ Problem::Problem(const v1::Spec& spec, const Checks& checks)
       region(space, rules),
       criteria(spec),
       noisy(spec.noisy()),
+      remeasures(spec.remeasure().share() > 0),
       asynchronous(spec.asynchronous()),
       starts(0, space.columns()),
       start_results(0, criteria.width()),

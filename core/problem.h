@@ -41,6 +41,7 @@ struct Problem {
   Region region;
   Criteria criteria;
   bool noisy = false;
+  bool remeasures = false;
   bool asynchronous = false;
   // The values of the start points, NaN where they have gaps. Those with a known result are first.
   Matrix starts;

@@ -8,7 +8,6 @@
 #include "core/algorithms/method.h"
 #include "core/limits.h"
 #include "core/operators/neighbourhood.h"
-#include "core/search/history.h"
 
 namespace genepool {
 namespace {
@@ -21,7 +20,11 @@ class Annealing : public Algorithm {
  public:
   static void Resolve(const Setting& setting, v1::Anneal& options) {
     setting.RefuseSeveralObjectives();
-    if (!options.has_evaluations()) options.set_evaluations(setting.Horizon());
+    if (!options.has_evaluations()) {
+      if (setting.stop.has_generations() && !options.has_population())
+        options.set_population(AnnealPopulation(setting.Horizon()));
+      options.set_evaluations(setting.Horizon(options.population()));
+    }
     setting.checks.Between("evaluations", static_cast<double>(options.evaluations()), 1,
                            limits::kScheduledEvaluations);
     if (!options.has_population()) options.set_population(AnnealPopulation(options.evaluations()));
@@ -54,8 +57,8 @@ class Annealing : public Algorithm {
   }
 
   Progress Accept(Random& random, const Batch& batch) override {
-    // As a stage it may have begun late, and still has to be cold when the budget ends.
-    spent_ = batch.history != nullptr ? batch.history->spent() : spent_ + batch.size();
+    // It may have begun late, and still has to be cold when the budget ends.
+    cooled_ = batch.spent % cycle_ < batch.fresh;
     if (chains_.size() == 0) {
       AcceptInitial(batch, chain_count_, chains_);
       return Progress::kGenerationEnded;
@@ -72,11 +75,11 @@ class Annealing : public Algorithm {
   }
 
   const Population& population() const override { return chains_; }
-  Outlook outlook() const override { return Outlook::kSearching; }
+  Outlook outlook() const override { return cooled_ ? Outlook::kConverged : Outlook::kSearching; }
 
   void Persist(Checkpoint& checkpoint) override {
     PersistPopulation("population", chain_count_, chains_, checkpoint);
-    checkpoint.Counter("spent", spent_);
+    checkpoint.Field("cooled", cooled_);
     checkpoint.Field("temperature", temperature_);
     neighbourhood_.Persist(checkpoint);
   }
@@ -96,16 +99,16 @@ class Annealing : public Algorithm {
   double ChanceOf(double rise) const { return rise <= 0 ? 1 : std::exp(-rise / temperature_); }
 
   // A search with many evaluations for each possible move can afford to start hot.
-  double WantedUphillShare() const {
+  double WantedUphillShare(int64_t spent) const {
     const auto cycle = static_cast<double>(cycle_);
     const double first =
         std::clamp(0.02 * std::sqrt(cycle) / std::max(1, problem_.space.genes()), 0.003, 0.3);
-    return first * std::pow(kCooling, -static_cast<double>(spent_ % cycle_) / cycle);
+    return first * std::pow(kCooling, -static_cast<double>(spent % cycle_) / cycle);
   }
 
   // The temperature follows the share of uphill moves that pass, so no unit of the cost matters.
   void Regulate(const Batch& batch) {
-    const double wanted = WantedUphillShare();
+    const double wanted = WantedUphillShare(batch.spent);
     double passing = 0;
     for (int row = 0; row < batch.size(); ++row) {
       const double rise = Rise(batch, row);
@@ -147,7 +150,7 @@ class Annealing : public Algorithm {
   const int chain_count_;
   Neighbourhood neighbourhood_;
   Population chains_;
-  int64_t spent_ = 0;
+  bool cooled_ = false;     // A cycle has just ended.
   double temperature_ = 0;  // 0 until two costs have differed.
 
   std::vector<Neighbourhood::Move> moves_;  // Of the open batch.

@@ -53,8 +53,10 @@ class Auto : public Algorithm {
     }
     if (options.has_handover())
       ResolveHandover(setting.In("handover"), *options.mutable_handover());
-    if (checks.ok() && options.handover().restart_until() > 0 && !options.stages(0).has_surrogate())
-      checks.In("handover").Fail("restart_until", "is for a first stage that is surrogate");
+    if (checks.ok() && options.handover().restart_until() > 0 &&
+        (!options.stages(0).has_surrogate() || options.stages_size() == 1)) {
+      checks.In("handover").Fail("restart_until", "is for a surrogate that other stages follow");
+    }
   }
 
   static std::unique_ptr<Algorithm> MakeAsynchronous(const Problem& problem,
@@ -88,7 +90,9 @@ class Auto : public Algorithm {
     } else {
       stage_->Propose(random, batch);
     }
-    if (options_.has_handover() && !stage_->reads_history()) guard_.Guard(problem_, random, batch);
+    // A new start knows no success to retreat to.
+    if (options_.has_handover() && (afresh_ || !stage_->reads_history()))
+      guard_.Guard(problem_, random, batch);
     if (batch.repeats == Repeats::kAny) batch.repeats = Repeats::kNudge;
     if (problem_.asynchronous && !problem_.noisy && !problem_.remembers_points())
       CountCopies(batch);
@@ -179,10 +183,10 @@ class Auto : public Algorithm {
   }
 
   std::unique_ptr<Algorithm> MakeStage() const {
-    const v1::Algorithm& options = StageOptions(turn_);
-    auto stage = MakeAlgorithm(problem_, FillingWorkers(problem_, options, parallelism_));
-    if (!afresh_) return stage;
-    return MakeFreshStart(std::move(stage), options.surrogate().evaluations());
+    auto stage =
+        MakeAlgorithm(problem_, FillingWorkers(problem_, StageOptions(turn_), parallelism_));
+    if (afresh_) return MakeFreshStart(std::move(stage));
+    return stage;
   }
 
   // Where most evaluations fail, a blind search would look like a broken evaluator.

@@ -66,16 +66,11 @@ void AddGa(const Traits& traits, v1::Auto& plan) {
   if (traits.has_permutation) UseEveryPermutationMove(*ga.mutable_mutation());
 }
 
-// Annealing is good only at the end of its cycle, would melt a start point, and has no temperature
-// for violations. Many workers leave it too few steps.
+// Annealing is at its best at the end of its cycle, and needs to compare each move with its origin.
 bool SuitsAnnealing(const Setting& setting, const Traits& traits) {
-  const v1::Stop& stop = setting.stop;
-  const bool has_known_end = stop.has_evaluations() && !stop.has_generations() &&
-                             !stop.has_time() && !stop.has_stagnation();
-  return has_known_end && traits.budget >= int64_t{100} * traits.parallelism &&
-         setting.problem.space.CountGenes(GeneKind::kPermutation) == traits.genes &&
-         !traits.asynchronous && !traits.noisy && !traits.has_rules && traits.constraints == 0 &&
-         setting.problem.criteria.steps() == 0 && setting.problem.starts.rows() == 0;
+  return setting.ExpectsWholeBudget() &&
+         2 * setting.problem.space.CountGenes(GeneKind::kPermutation) >= traits.genes &&
+         !traits.asynchronous && !traits.noisy && setting.problem.criteria.steps() == 0;
 }
 
 // It finds out in one batch whether the variables can be searched one by one, and gives way if not.
@@ -134,7 +129,7 @@ void AddAsynchronousDe(const Traits& traits, v1::Auto& plan) {
 // CMA-ES has enough, and given the time it gets as far for a quarter of the work.
 bool OutgrowsSurrogate(const Setting& setting, const Traits& traits, const v1::Algorithm& stage) {
   return stage.cmaes().restarts() == v1::Cmaes::RESTARTS_ADAPTIVE && traits.genes > 16 &&
-         setting.stop.has_evaluations() && traits.budget >= int64_t{60} * traits.genes;
+         setting.ExpectsWholeBudget() && traits.budget >= int64_t{60} * traits.genes;
 }
 
 void AddForNumbers(const Setting& setting, const Traits& traits, v1::Auto& plan) {
@@ -149,7 +144,7 @@ void AddForNumbers(const Setting& setting, const Traits& traits, v1::Auto& plan)
   } else if (cmaes.model() && !traits.noisy) {
     cmaes.set_restarts(v1::Cmaes::RESTARTS_ADAPTIVE);
     cmaes.set_sigma(0.15);
-    if (!setting.stop.has_evaluations()) return;
+    if (!setting.ExpectsWholeBudget()) return;
     v1::Handover& handover = *plan.mutable_handover();
     if (!handover.has_polish_by() && OutgrowsSurrogate(setting, traits, *plan.stages().rbegin()))
       handover.set_polish_by(0);

@@ -13,7 +13,6 @@
 #include "core/cma/unit_box.h"
 #include "core/limits.h"
 #include "core/operators/survival.h"
-#include "core/search/history.h"
 
 namespace genepool {
 namespace {
@@ -31,9 +30,10 @@ void ResolveRestarts(const Setting& setting, v1::Cmaes& options) {
     if (options.has_evaluations()) checks.Fail("evaluations", "is for restarts: adaptive");
     return;
   }
-  if (!options.model()) checks.Fail("restarts", "adaptive needs model: true");
+  if (setting.problem.asynchronous) checks.Fail("restarts", "adaptive is for lockstep; use ipop");
+  if (!options.model()) checks.Fail("restarts", "adaptive needs model: true, and 50 genes at most");
   if (!options.has_evaluations())
-    options.set_evaluations(setting.stop.has_evaluations() ? setting.Horizon() : 0);
+    options.set_evaluations(setting.ExpectsWholeBudget() ? setting.Horizon() : 0);
   checks.Between("evaluations", static_cast<double>(options.evaluations()), 0,
                  limits::kScheduledEvaluations);
 }
@@ -108,8 +108,6 @@ class CovarianceAdaptation : public Algorithm {
     population_ = static_cast<const Population&>(batch);
     RankBest(batch.scores, batch.size(), ranking_);
     schedule_.Count(batch.size());
-    // As a stage it has begun late.
-    spent_ = batch.history != nullptr ? batch.history->spent() : spent_ + batch.size();
     const bool was_running = running_;
     was_running ? Learn(batch) : StartRun(batch);
     if (model_) model_->Accept(points_, batch.scores);
@@ -132,10 +130,7 @@ class CovarianceAdaptation : public Algorithm {
     monitor_.Persist(checkpoint);
     schedule_.Persist(checkpoint);
     if (model_) model_->Persist(checkpoint);
-    if (planner_) {
-      planner_->Persist(checkpoint);
-      checkpoint.Counter("spent", spent_);
-    }
+    if (planner_) planner_->Persist(checkpoint);
     checkpoint.Require(!running_ ||
                        (planner_ ? distribution_.population() > 0
                                  : distribution_.population() == NextRun().population));
@@ -151,8 +146,8 @@ class CovarianceAdaptation : public Algorithm {
   }
 
   void ChooseRun(Random& random, const Batch& batch) {
-    monitor_.set_hasty(planner_ && planner_->IsHasty());
-    const bool ended = monitor_.Record(batch.scores, ranking_) || distribution_.Degenerate();
+    const bool hasty = planner_ && planner_->IsHasty();
+    const bool ended = monitor_.Record(batch.scores, ranking_, hasty) || distribution_.Degenerate();
     if (!planner_) {
       running_ = !ended && !schedule_.OverBudget();
       if (!running_) schedule_.NextRun(random);
@@ -160,7 +155,7 @@ class CovarianceAdaptation : public Algorithm {
     }
     using enum RestartPlanner::Next;
     const RestartPlanner::Next next = planner_->Advance(
-        {batch.scores[ranking_[0]], points_[ranking_[0]], model_->agreement(), spent_, ended},
+        {batch.scores[ranking_[0]], points_[ranking_[0]], model_->agreement(), batch.spent, ended},
         distribution_);
     running_ = next != kQuickRun;
     if (next == kSameRun || next == kQuickRun) return;
@@ -218,7 +213,6 @@ class CovarianceAdaptation : public Algorithm {
   std::optional<QuadraticModel> model_;
   Population population_;
   bool running_ = false;
-  int64_t spent_ = 0;
 
   Matrix points_;
   std::vector<int> ranking_;

@@ -63,7 +63,7 @@ class SteadyDe : public Steady {
 
   void Propose(Random& random, Batch& point) override {
     if (!IsFull(population_)) return ProposeInitial(problem_, 1, random, point);
-    const int target = MemberOf(point.next_id);
+    const int target = MemberOf(problem_, point.next_id);
     point.Start(1);
     maker_.Make(population_.genes, target, best_, random, point.genes[0]);
     point.InheritIfUnchanged(0, population_, target);
@@ -74,7 +74,7 @@ class SteadyDe : public Steady {
  private:
   void Absorb(Random& /*random*/, const Batch& point) override {
     if (!IsFull(population_)) return population_.Add(point, 0);
-    const int target = MemberOf(point.ids[0]);
+    const int target = MemberOf(problem_, point.ids[0]);
     const Score trial = epsilon_.Relax(point.scores[0]);
     if (!(trial < epsilon_.Relax(population_.scores[target]))) return;
     if (trial < epsilon_.Relax(population_.scores[best_])) best_ = target;

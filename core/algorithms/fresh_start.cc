@@ -9,8 +9,7 @@ namespace {
 
 class FreshStart : public Algorithm {
  public:
-  FreshStart(std::unique_ptr<Algorithm> method, int64_t evaluations)
-      : method_(std::move(method)), evaluations_(evaluations) {}
+  explicit FreshStart(std::unique_ptr<Algorithm> method) : method_(std::move(method)) {}
 
   void Propose(Random& random, Batch& batch) override {
     if (first_id_ == 0) {
@@ -33,16 +32,12 @@ class FreshStart : public Algorithm {
   Progress Accept(Random& random, const Batch& batch) override {
     const History own = Own(batch);
     if (own.known().size() == 0) return Progress::kWithinGeneration;
-    count_ = own.count();
     Batch seen = batch;
     seen.history = &own;
     return method_->Accept(random, seen);
   }
 
-  Outlook outlook() const override {
-    return count_ >= evaluations_ ? Outlook::kConverged : Outlook::kSearching;
-  }
-
+  Outlook outlook() const override { return method_->outlook(); }
   const Population& population() const override { return method_->population(); }
   int generation_size() const override { return method_->generation_size(); }
   bool proposes_slowly() const override { return method_->proposes_slowly(); }
@@ -53,7 +48,6 @@ class FreshStart : public Algorithm {
   void Persist(Checkpoint& checkpoint) override {
     checkpoint.Counter("fresh.first_id", first_id_);
     checkpoint.Counter("fresh.count_before", count_before_);
-    checkpoint.Counter("fresh.count", count_);
     method_->Persist(checkpoint);
   }
 
@@ -61,16 +55,14 @@ class FreshStart : public Algorithm {
   History Own(const Batch& batch) const { return batch.history->Since(first_id_, count_before_); }
 
   const std::unique_ptr<Algorithm> method_;
-  const int64_t evaluations_;
   int64_t first_id_ = 0;
   int64_t count_before_ = 0;
-  int64_t count_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Algorithm> MakeFreshStart(std::unique_ptr<Algorithm> method, int64_t evaluations) {
-  return std::make_unique<FreshStart>(std::move(method), evaluations);
+std::unique_ptr<Algorithm> MakeFreshStart(std::unique_ptr<Algorithm> method) {
+  return std::make_unique<FreshStart>(std::move(method));
 }
 
 }  // namespace genepool

@@ -6,8 +6,7 @@
 
 namespace genepool {
 
-// Runs `method`, which reads the history, for so many evaluations, and shows it only its own. So
-// the basins that are known do not draw it.
-std::unique_ptr<Algorithm> MakeFreshStart(std::unique_ptr<Algorithm> method, int64_t evaluations);
+// Shows `method` only its own part of the history, so that the known basins do not draw it.
+std::unique_ptr<Algorithm> MakeFreshStart(std::unique_ptr<Algorithm> method);
 
 }  // namespace genepool

@@ -45,7 +45,7 @@ std::vector<int> SeedsFor(const Problem& problem, const v1::Algorithm& stage,
                           const History& history, int size) {
   if (stage.has_surrogate() || stage.has_random()) return {};
   // The best points of one objective crowd together, and more of them would end all variety.
-  const bool all = problem.criteria.objectives() > 1 || stage.has_ga();
+  const bool all = problem.criteria.objectives() > 1 || stage.has_ga() || stage.has_anneal();
   std::vector<int> rows = history.Best(all ? size : 1);
   std::erase_if(rows, [&](int row) { return history.known().scores[row].failed(); });
   return rows;

@@ -35,7 +35,7 @@ void Setting::RefusePermutations() const {
   for (const Variable& variable : problem.space.variables()) {
     if (variable.axis.kind() != GeneKind::kPermutation || variable.genes() == 0) continue;
     checks.Fail("", absl::StrCat("cannot search the permutation ", Quoted(variable.name),
-                                 "; use ga or auto"));
+                                 "; use ga, anneal or auto"));
   }
 }
 

@@ -23,6 +23,12 @@ struct Setting {
   // rules allow, or if they do not say, 10,000 for each gene.
   int64_t Horizon(double population = 20) const;
 
+  // Whether there is a budget, and no rule that is likely to end the search well before it while
+  // the best results are still to come. A time limit is mostly a safeguard.
+  bool ExpectsWholeBudget() const {
+    return stop.has_evaluations() && !stop.has_generations() && !stop.has_stagnation();
+  }
+
   // Checks a number of members or offspring against `minimum` and the limits.
   void CheckPopulation(absl::string_view field, int size, int minimum) const;
   void RefuseSeveralObjectives() const;

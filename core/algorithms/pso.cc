@@ -59,7 +59,7 @@ class SteadySwarm : public Steady {
 
   void Propose(Random& random, Batch& point) override {
     if (!IsFull(swarm_.particles)) return ProposeInitial(problem_, 1, random, point);
-    const int i = MemberOf(point.next_id);
+    const int i = MemberOf(problem_, point.next_id);
     point.Start(1);
     velocity_.assign(swarm_.velocities[i].begin(), swarm_.velocities[i].end());
     swarm_.Move(i, best_, random, velocity_, point.genes[0]);
@@ -71,7 +71,8 @@ class SteadySwarm : public Steady {
 
  private:
   void Absorb(Random& random, const Batch& point) override {
-    const int i = IsFull(swarm_.particles) ? MemberOf(point.ids[0]) : swarm_.particles.size();
+    const int i =
+        IsFull(swarm_.particles) ? MemberOf(problem_, point.ids[0]) : swarm_.particles.size();
     if (i == swarm_.particles.size()) {
       swarm_.particles.Add(point, 0);
       swarm_.own_bests.Add(point, 0);

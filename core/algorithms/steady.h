@@ -23,7 +23,10 @@ class Steady : public Algorithm {
   virtual void PersistState(Checkpoint& checkpoint) = 0;
 
   // Members take turns by id, so a result finds its member without a record of who proposed it.
-  int MemberOf(int64_t id) const { return static_cast<int>((id - 1) % size_); }
+  // Repeated measurements take every so many ids, so then the order shifts with each round.
+  int MemberOf(const Problem& problem, int64_t id) const {
+    return static_cast<int>((id - 1 + (problem.remeasures ? (id - 1) / size_ : 0)) % size_);
+  }
   bool IsFull(const Population& population) const { return population.size() == size_; }
   // For a population that grows to its size one member at a time.
   void PersistGrowing(const std::string& name, Population& population,

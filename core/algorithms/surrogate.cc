@@ -97,6 +97,7 @@ class SurrogateSearch : public Algorithm {
   }
 
   void ProposeExtras(Random& random, int count, Batch& batch) override {
+    unpaid_ = batch.history->unpaid();
     batch.Start(count);
     batch.repeats = Repeats::kNudge;
     Round round(*this, batch);
@@ -112,6 +113,7 @@ class SurrogateSearch : public Algorithm {
     const History& history = *batch.history;
     population_.Gather(history.known(), history.Best(options_.generation()));
     count_ = history.count();
+    unpaid_ = history.unpaid();
     has_model_ = history.known().size() >= kLeastForModel && !population_.scores[0].failed();
     if (count_ - std::max(first_count_, generation_start_) < options_.generation())
       return Progress::kWithinGeneration;
@@ -312,8 +314,7 @@ class SurrogateSearch : public Algorithm {
 
   // The evaluations since it began, when the history has `count`.
   int64_t Spent(int64_t count) const {
-    return std::max<int64_t>(
-        0, count - (first_count_ > 0 ? first_count_ : problem_.start_results.rows()));
+    return std::max<int64_t>(0, count - (first_count_ > 0 ? first_count_ : unpaid_));
   }
 
   // A step along an equality leaves it by about the square of its length.
@@ -392,6 +393,7 @@ class SurrogateSearch : public Algorithm {
   int64_t count_ = 0;
   int64_t generation_start_ = 0;
   int64_t region_count_ = 0;
+  int64_t unpaid_ = 0;  // Of the history that it was last shown.
   uint64_t design_seed_ = 0;
   bool has_model_ = false;
   double global_credit_ = 0;

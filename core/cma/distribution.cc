@@ -58,11 +58,11 @@ void Distribution::Start(ConstRow mean, double sigma, int population) {
 void Distribution::TakeShape(const Distribution& other, double power) {
   // A run that has settled on a ridge or a plateau has axes of any length.
   constexpr double kMostRatio = 30;
+  const auto is_usable = [](double length) { return length > 0 && std::isfinite(length); };
+  if (other.broken_ || !std::ranges::all_of(other.lengths_, is_usable)) return;
   std::vector<double> lengths = other.lengths_;
   std::ranges::sort(lengths);
   const double median = lengths[lengths.size() / 2];
-  const auto is_usable = [](double length) { return length > 0 && std::isfinite(length); };
-  if (other.broken_ || !std::ranges::all_of(lengths, is_usable)) return;
   std::ranges::transform(other.lengths_, lengths_.begin(), [&](double length) {
     return std::pow(std::clamp(length / median, 1 / kMostRatio, kMostRatio), power);
   });

@@ -31,24 +31,21 @@ void RunMonitor::ResumeLeader() {
   best_before_ = {};
 }
 
-size_t RunMonitor::StagnationSpan(int population) const {
-  return (hasty_ ? 40 : 120) + 30 * dimension_ / population;
-}
-
-bool RunMonitor::Record(std::span<const Score> scores, std::span<const int> ranking) {
+bool RunMonitor::Record(std::span<const Score> scores, std::span<const int> ranking, bool hasty) {
   const int population = static_cast<int>(ranking.size());
   const Score& median = scores[ranking[population / 2]];
-  while (bests_.size() >= StagnationSpan(population)) {
+  const size_t stagnation_span = (hasty ? 40 : 120) + 30 * dimension_ / population;
+  while (bests_.size() >= stagnation_span) {
     bests_.erase(bests_.begin());
     medians_.erase(medians_.begin());
   }
   bests_.push_back(scores[ranking[0]]);
   medians_.push_back(median);
   best_ = std::min(best_, bests_.back());
-  return HasLevelledOut(median, population) || HasStagnated(population);
+  return HasLevelledOut(median, population, hasty) || HasStagnated(stagnation_span);
 }
 
-bool RunMonitor::HasLevelledOut(const Score& median, int population) const {
+bool RunMonitor::HasLevelledOut(const Score& median, int population, bool hasty) const {
   const size_t span = RecentSpan(dimension_, population);
   const auto range_of_last = [&](size_t count) {
     const std::span recent = std::span(bests_).last(count);
@@ -64,13 +61,13 @@ bool RunMonitor::HasLevelledOut(const Score& median, int population) const {
     if (range_of_last(span) <= 1e-14 * std::abs(Level(best_))) return true;
   }
   // It is settling far short of an earlier run, and polishing would not change that.
-  const size_t brief = hasty_ ? std::max<size_t>(3, span / 12) : std::max<size_t>(5, span / 3);
+  const size_t brief = hasty ? std::max<size_t>(3, span / 12) : std::max<size_t>(5, span / 3);
   if (bests_.size() < brief || best_before_.feasible() != best_.feasible()) return false;
-  return range_of_last(brief) < (hasty_ ? 0.5 : 0.01) * (Level(best_) - Level(best_before_));
+  return range_of_last(brief) < (hasty ? 0.5 : 0.01) * (Level(best_) - Level(best_before_));
 }
 
-bool RunMonitor::HasStagnated(int population) const {
-  if (bests_.size() < StagnationSpan(population)) return false;
+bool RunMonitor::HasStagnated(size_t span) const {
+  if (bests_.size() < span) return false;
   const auto improving = [](std::span<const Score> history) {
     const size_t part = history.size() * 3 / 10;
     return MedianOf(history.last(part)) < MedianOf(history.first(part));

@@ -16,25 +16,20 @@ class RunMonitor {
  public:
   explicit RunMonitor(int dimension) : dimension_(dimension) {}
 
-  // Whether to give up sooner on a run that trails or stagnates. A checkpoint leaves it out.
-  void set_hasty(bool hasty) { hasty_ = hasty; }
-
   void StartRun();
   // For the run that has the best so far, and goes on after a pause.
   void ResumeLeader();
-  // `ranking` lists a generation's scores, best first. Returns whether the run should end.
-  bool Record(std::span<const Score> scores, std::span<const int> ranking);
+  // `ranking` lists a generation's scores, best first. Returns whether the run should end: if
+  // `hasty`, sooner where it trails or stagnates.
+  bool Record(std::span<const Score> scores, std::span<const int> ranking, bool hasty);
 
   void Persist(Checkpoint& checkpoint);
 
  private:
-  bool HasLevelledOut(const Score& median, int population) const;
-  bool HasStagnated(int population) const;
-
-  size_t StagnationSpan(int population) const;
+  bool HasLevelledOut(const Score& median, int population, bool hasty) const;
+  bool HasStagnated(size_t span) const;
 
   int dimension_;
-  bool hasty_ = false;
   Score best_before_;  // Of the earlier runs.
   Score best_;
   // Of each recent generation of this run.

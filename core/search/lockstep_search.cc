@@ -217,6 +217,7 @@ Progress LockstepSearch::Accept(const Matrix& results) {
     }
   }
   batch_.fresh = proposal_.size();
+  batch_.spent = Spent();
   if (batch_.fresh > 0) standing_.renewed_in = standing_.generations;
 
   Random random(seed_, standing_.batches, Purpose::kAccept);

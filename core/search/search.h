@@ -128,6 +128,7 @@ class Search {
   virtual void Persist(Checkpoint& checkpoint);
   void OpenProposal();
   int64_t NextFreeId() const { return proposal_.first_id + proposal_.size(); }
+  int64_t Spent() const { return NextFreeId() - 1 - unpaid_ids_; }
   // Makes `genes` allowed, and decodes them. Returns whether they changed.
   bool Admit(Random& random, Row genes, Row values) const;
   // How many favourites to measure again now; see Remeasurer::Due.
@@ -158,7 +159,6 @@ class Search {
   int in_generation_ = 0;
 
  private:
-  int64_t Spent() const { return NextFreeId() - 1 - unpaid_ids_; }
   History& KeptHistory();
   void PersistResumption(Checkpoint& checkpoint);
 

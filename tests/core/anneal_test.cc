@@ -15,10 +15,11 @@ TEST(Anneal, IsChosenForPermutationsWithAKnownEnd) {
   const auto choice = [](const std::string& more) {
     return DescribeAlgorithm(Resolved(kOrderOf30 + more).algorithm());
   };
-  EXPECT_EQ(choice("stop { evaluations: 900 }"), "auto (anneal)");
+  for (const std::string& more :
+       {std::string(), Reals(3), std::string("constraints { name: 'c' }")})
+    EXPECT_EQ(choice(more + "stop { evaluations: 900 time { seconds: 9 } }"), "auto (anneal)");
   for (const char* more :
-       {"", "stop { evaluations: 900 stagnation: 9 }", "stop { evaluations: 900 } noisy: true",
-        "stop { evaluations: 900 } constraints { name: 'c' }"}) {
+       {"", "stop { evaluations: 900 stagnation: 9 }", "stop { evaluations: 900 } noisy: true"}) {
     EXPECT_EQ(choice(more), "auto (ga)") << more;
   }
 }
@@ -40,6 +41,13 @@ TEST(Anneal, FindsTheTourOfACircleAndThePlacesOfALine) {
     driver.Finish();
     EXPECT_NEAR(driver.search->Statistics().best_so_far(), 0, 1e-9);
   }
+}
+
+TEST(Anneal, GivesWayToTheNextStageOnceItIsCold) {
+  Driver driver(std::string(kOrderOf30) + R"(stop { evaluations: 400 } algorithm { auto {
+      stages { anneal { evaluations: 300 } } stages { ga { population: 20 } } } })");
+  driver.Finish();
+  EXPECT_EQ(driver.population().size(), 20);
 }
 
 TEST(Anneal, RestoresWhatItHasLearntOfSeveralPermutations) {

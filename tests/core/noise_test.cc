@@ -1,4 +1,5 @@
 #include "tests/core/driver.h"
+#include "tests/core/fleet.h"
 
 namespace genepool {
 namespace {
@@ -32,6 +33,15 @@ TEST(Noise, ATargetNeedsThreeMeasurementsAfterTheChoice) {
   Driver driver("noisy: true algorithm { de { population: 8 } } stop { target: 1000 }" + Reals(2));
   EXPECT_EQ(driver.Finish(), v1::STOP_REASON_TARGET);
   EXPECT_GE(driver.search->beliefs()->Answer().at(0).repeats, 4);
+}
+
+TEST(Noise, RepeatsTakeNoAsynchronousMembersPlaceOrTurn) {
+  Fleet fleet("noisy: true algorithm { de { population: 10 } }" + Reals(2), 1);
+  fleet.RunTo(600);
+  std::vector<Score> scores = fleet.population().scores;
+  std::sort(scores.begin(), scores.end());
+  EXPECT_LT(scores.back().cost, 0.01);
+  EXPECT_LT(scores[0], scores[1]);
 }
 
 TEST(Noise, TheShareIsSpentAndMostlyAtTheEnd) {

@@ -108,6 +108,19 @@ TEST(FreshStarts, AreBlindToEarlierResultsAndSurviveRestoring) {
   EXPECT_EQ(later(misled), later(driver));
 }
 
+TEST(FreshStarts, RetreatToAKnownSuccessWhereAlmostAllFails) {
+  int run = 0;
+  int longest = 0;
+  int calls = 0;
+  Driver driver(Restarting("parallelism: 4") + "stop { evaluations: 48 }", [&](ConstRow x) {
+    const bool works = ++calls <= 24 || Bowl(x)[0] < 0.1;
+    longest = std::max(longest, run = works ? 0 : run + 1);
+    return works ? Bowl(x) : Numbers{NAN};
+  });
+  driver.Finish();
+  EXPECT_LT(longest, 16);
+}
+
 TEST(FreshStarts, WorkAsynchronously) {
   Fleet fleet(Restarting(""), 3);
   fleet.RunTo(100);

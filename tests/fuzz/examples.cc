@@ -65,6 +65,11 @@ std::vector<std::string> SmallSpecTexts() {
                "ga: {population: 6, encoding: {messy: {bits: 4}}}",
                "ga: {population: 6, selection: {boltzmann: {}}, survival: {steady_state: {}}}"});
   add(std::string(kNumbers) + kLimit,
+      {"auto: {stages: [{surrogate: {evaluations: 4, parallelism: 2}}, de],"
+       " handover: {after: 0, restart_until: 99}}"});
+  add(kReals, {"cmaes: {model: true, restarts: adaptive}"});
+  add(kMixed, {"anneal: {}"});
+  add(std::string(kNumbers) + kLimit,
       {"auto: {}", "cmaes: {}", "coordinate: {}", "lshade: {population: 8}",
        "de: {population: 6, update: immediate}",
        "de: {population: 6, epsilon: {evaluations: 99}}"});

@@ -19,10 +19,12 @@ std::string StageName(const v1::Algorithm& stage) {
 std::vector<std::string> DescribePlan(const v1::Spec& spec) {
   const v1::Auto& plan = spec.algorithm().auto_();
   std::vector<std::string> lines;
+  // The algorithm's name has said it all.
+  if (plan.stages_size() == 1 && !plan.stages(0).has_surrogate()) return lines;
   for (const v1::Algorithm& stage : plan.stages()) {
     if (!stage.has_surrogate() || !lines.empty()) {
-      lines.push_back(absl::StrCat(lines.empty() ? "" : "then ", StageName(stage),
-                                   plan.stages_size() > 1 ? ", until it converges" : ""));
+      lines.push_back(
+          absl::StrCat(lines.empty() ? "" : "then ", StageName(stage), ", until it converges"));
       continue;
     }
     const int64_t count = std::max(stage.surrogate().evaluations(), plan.handover().after());
@@ -32,8 +34,14 @@ std::vector<std::string> DescribePlan(const v1::Spec& spec) {
     }
     lines.push_back(absl::StrCat("surrogate, which searches on models of the results, for ",
                                  Counted(count, "evaluation")));
+    if (const int64_t until = plan.handover().restart_until();
+        until >= count + stage.surrogate().evaluations()) {
+      lines.push_back(absl::StrCat("then new starts of it, until about evaluation ", until));
+    }
   }
-  if (!lines.empty() && plan.stages(0).has_surrogate() && plan.handover().polish_by() > 0) {
+  const bool can_polish = spec.objectives_size() == 1 && !spec.noisy();
+  if (!lines.empty() && plan.stages(0).has_surrogate() && can_polish &&
+      plan.handover().polish_by() > 0) {
     lines.push_back(
         absl::StrCat("surrogate again, to refine the best point just before evaluation ",
                      plan.handover().polish_by()));
