@@ -14,8 +14,9 @@ Score MedianOf(std::span<const Score> scores) {
   return sorted[sorted.size() / 2];
 }
 
-// In generations. This and the span of stagnation are those of Hansen's BIPOP paper (2009).
+// In generations. These and the next are the spans of Hansen's BIPOP paper (2009).
 size_t RecentSpan(int dimension, int population) { return 10 + 30 * dimension / population; }
+size_t StagnationSpan(int dimension, int population) { return 120 + 30 * dimension / population; }
 
 }  // namespace
 
@@ -34,15 +35,14 @@ void RunMonitor::ResumeLeader() {
 bool RunMonitor::Record(std::span<const Score> scores, std::span<const int> ranking, bool hasty) {
   const int population = static_cast<int>(ranking.size());
   const Score& median = scores[ranking[population / 2]];
-  const size_t stagnation_span = (hasty ? 40 : 120) + 30 * dimension_ / population;
-  while (bests_.size() >= stagnation_span) {
+  while (bests_.size() >= StagnationSpan(dimension_, population)) {
     bests_.erase(bests_.begin());
     medians_.erase(medians_.begin());
   }
   bests_.push_back(scores[ranking[0]]);
   medians_.push_back(median);
   best_ = std::min(best_, bests_.back());
-  return HasLevelledOut(median, population, hasty) || HasStagnated(stagnation_span);
+  return HasLevelledOut(median, population, hasty) || HasStagnated(population);
 }
 
 bool RunMonitor::HasLevelledOut(const Score& median, int population, bool hasty) const {
@@ -60,14 +60,16 @@ bool RunMonitor::HasLevelledOut(const Score& median, int population, bool hasty)
     // All that is left is rounding.
     if (range_of_last(span) <= 1e-14 * std::abs(Level(best_))) return true;
   }
-  // It is settling far short of an earlier run, and polishing would not change that.
-  const size_t brief = hasty ? std::max<size_t>(3, span / 12) : std::max<size_t>(5, span / 3);
+  // It is settling far short of an earlier run, and polishing would not change that. Among many
+  // genes even a run that is well on its way gains little in a few generations.
+  const size_t brief =
+      hasty ? std::max(3, dimension_ * dimension_ / 25) : std::max<size_t>(5, span / 3);
   if (bests_.size() < brief || best_before_.feasible() != best_.feasible()) return false;
   return range_of_last(brief) < (hasty ? 0.5 : 0.01) * (Level(best_) - Level(best_before_));
 }
 
-bool RunMonitor::HasStagnated(size_t span) const {
-  if (bests_.size() < span) return false;
+bool RunMonitor::HasStagnated(int population) const {
+  if (bests_.size() < StagnationSpan(dimension_, population)) return false;
   const auto improving = [](std::span<const Score> history) {
     const size_t part = history.size() * 3 / 10;
     return MedianOf(history.last(part)) < MedianOf(history.first(part));

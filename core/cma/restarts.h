@@ -20,14 +20,14 @@ class RunMonitor {
   // For the run that has the best so far, and goes on after a pause.
   void ResumeLeader();
   // `ranking` lists a generation's scores, best first. Returns whether the run should end: if
-  // `hasty`, sooner where it trails or stagnates.
+  // `hasty`, sooner where it trails an earlier one.
   bool Record(std::span<const Score> scores, std::span<const int> ranking, bool hasty);
 
   void Persist(Checkpoint& checkpoint);
 
  private:
   bool HasLevelledOut(const Score& median, int population, bool hasty) const;
-  bool HasStagnated(size_t span) const;
+  bool HasStagnated(int population) const;
 
   int dimension_;
   Score best_before_;  // Of the earlier runs.
