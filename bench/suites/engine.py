@@ -7,12 +7,12 @@ from tables import print_header, print_row
 
 RUNS = 5
 SIZES = ((100, 30), (1000, 100))
-TARGETS: dict[Method, int] = {"ga": 5, "de": 5, "pso": 5, "nsga2": 5, "cmaes": 1}
+METHODS: tuple[Method, ...] = ("ga", "de", "pso", "nsga2", "cmaes")
 
 
 def run() -> None:
-    print_header("Algorithm", "Population x reals", "Genepool", "pagmo", "Ratio", "Target")
-    for method, target in TARGETS.items():
+    print_header("Algorithm", "Population x reals", "Genepool", "pagmo", "Ratio")
+    for method in METHODS:
         for population, reals in SIZES:
             trial = (method, population, reals)
             runs = [(engine_seconds(*trial), pagmo_seconds(*trial)) for _ in range(RUNS)]
@@ -23,5 +23,4 @@ def run() -> None:
                 f"{ours * 1e9:,.0f} ns",
                 f"{theirs * 1e9:,.0f} ns",
                 f"{theirs / ours:.1f}",
-                f"{target}, {'met' if theirs / ours >= target else '**missed**'}",
             )

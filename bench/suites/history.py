@@ -49,7 +49,7 @@ def compare(method: str, data: Path) -> None:
     print_row(
         f"`{method}`",
         f"{time_text(early)}, {time_text(late)}",
-        f"{late / early:.2f} ({verdict('1.2', late / early <= 1.2)})",
+        f"{late / early:.2f} ({verdict('1.1', late / early <= 1.1)})",
         f"{early_mib:.0f} MiB, {late_mib:.0f} MiB",
         f"{restart:.2f} s ({verdict('1 s', restart < 1)})",
     )

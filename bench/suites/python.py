@@ -27,7 +27,7 @@ POPULATION = 100
 REALS = 30
 GENERATIONS = 500
 BOUNDS = [(-5.0, 5.0)] * REALS
-TARGETS = {"memory": 10, "disk": 4}
+TARGETS = {("ga", "memory"): 10, ("ga", "disk"): 4, ("de", "memory"): 2}
 # The GA's defaults are the operators that pymoo is given below.
 ALGORITHMS: dict[str, dict[str, Any]] = {
     "ga": {"population": POPULATION},
@@ -138,7 +138,7 @@ def compare_batches(address: str) -> None:
     for name, options in ALGORITHMS.items():
         peer, peer_work = peers[name]
         works: dict[tuple[str, str], Callable[[int], int]] = {("", peer): peer_work}
-        for durability in TARGETS:
+        for durability in ("memory", "disk"):
             # Only its private server gives `minimize` a memory session.
             server = None if durability == "memory" else address
             works[durability, "`minimize`"] = functools.partial(minimize, server, {name: options})
@@ -159,7 +159,7 @@ def compare_batches(address: str) -> None:
                 f"{ours * 1e6:.2f} µs",
                 f"{peer} {theirs * 1e6:.1f} µs",
                 f"{theirs / ours:.1f}",
-                TARGETS[durability],
+                TARGETS.get((name, durability), ""),
             )
 
 

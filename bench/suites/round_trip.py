@@ -41,7 +41,7 @@ def run() -> None:
             "memory", size, time_text(memory), peer, f"{ratio:.2f}", verdict("under 1", ratio < 1)
         )
         peer, ratio = f"echo {time_text(echo)} + commit {time_text(commit)}", disk / (echo + commit)
-        print_row("disk", size, time_text(disk), peer, f"{ratio:.2f}", verdict("1.5", ratio <= 1.5))
+        print_row("disk", size, time_text(disk), peer, f"{ratio:.2f}", verdict("1.3", ratio <= 1.3))
 
     print_header("A batch of 100 x 30 in memory, 15 times", "Median", "Longest")
     with serve() as server:
