@@ -6,7 +6,7 @@ BUILD_PACKAGES=(
   libabsl-dev libcli11-dev libeigen3-dev libgrpc++-dev libprotobuf-dev libspdlog-dev libsqlite3-dev
   libhwy-dev libxxhash-dev libyaml-dev nlohmann-json3-dev protobuf-compiler protobuf-compiler-grpc
   libbrotli-dev libcpp-httplib-dev libjs-chart.js libpq-dev libssl-dev prometheus-cpp-dev
-  libminizip-dev libpugixml-dev libre2-dev libxlsxwriter-dev libzip-dev
+  libpugixml-dev libre2-dev libxlsxwriter-dev libzip-dev
 )
 DEB_PACKAGES=(dpkg-dev file)
 # The tests start their own nginx and PostgreSQL, so the services of these packages may be disabled.

@@ -2,4 +2,4 @@
 genepool_library(genepool_workbook
   SOURCES archive.cc number_style.cc reader.cc writer.cc
   PUBLIC genepool_format
-  PRIVATE PkgConfig::libzip PkgConfig::pugixml PkgConfig::xlsxwriter)
+  PRIVATE PkgConfig::libzip PkgConfig::pugixml ${XLSXWRITER_LIBRARY})
