@@ -5,7 +5,8 @@
 
 namespace genepool {
 
-// How one try at a call ended, and what follows by the table under "Retries" in docs/protocol.md.
+// How one try at a call ended, and what follows by the table under "Retries" in
+// docs/reference/protocol.md.
 struct CallEnd {
   enum class Kind {
     kAnswer,    // A reply, or an error that a repeat would not change.

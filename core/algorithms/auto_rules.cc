@@ -1,4 +1,4 @@
-// What `auto` chooses. The table in docs/algorithms.md says the same.
+// What `auto` chooses. The table in docs/reference/algorithms.md says the same.
 
 #include "core/algorithms/auto_rules.h"
 

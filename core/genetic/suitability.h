@@ -10,7 +10,7 @@
 #include "google/protobuf/message.h"
 
 // Which operator suits which kind of gene. Validation, the operators and the table in
-// docs/algorithms.md all follow kOperators.
+// docs/reference/algorithms.md all follow kOperators.
 namespace genepool {
 
 // What a gene of a chromosome is, once the encoding is applied.

@@ -6,7 +6,7 @@
 #include "absl/status/status.h"
 #include "server/journal/records.pb.h"
 
-// What a stored session needs of a server beyond format 1. docs/storage.md has the rules.
+// What a stored session needs of a server beyond format 1. docs/reference/storage.md has the rules.
 namespace genepool {
 
 // Fields and enum values of a spec that format 1 lacks are numbered from here.

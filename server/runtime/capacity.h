@@ -14,7 +14,7 @@
 
 namespace genepool {
 
-// docs/limits.md describes them.
+// docs/reference/limits.md describes them.
 struct ServerLimits {
   int64_t sessions = 100'000;
   int64_t waiting = 50'000;

@@ -13,7 +13,7 @@
 namespace genepool {
 
 // One ordered run of records: those of one kind in one session. The store gives no meaning to
-// kinds or to the bytes of a record; docs/storage.md does.
+// kinds or to the bytes of a record; docs/reference/storage.md does.
 struct Series {
   int64_t session = 0;  // 1 or more.
   int kind = 0;         // 1 or more.

@@ -210,7 +210,8 @@ TEST(GaParts, TheManualsTableIsTheOneThatValidationFollows) {
   std::string manual;
   std::ifstream file(GENEPOOL_DOCS "/algorithms.md");
   std::getline(file, manual, '\0');
-  EXPECT_NE(manual.find(table + "\n"), std::string::npos) << "docs/algorithms.md lacks\n" << table;
+  EXPECT_NE(manual.find(table + "\n"), std::string::npos) << "docs/reference/algorithms.md lacks\n"
+                                                          << table;
 }
 
 }  // namespace

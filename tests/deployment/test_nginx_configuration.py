@@ -1,4 +1,4 @@
-"""Runs the nginx configuration of docs/deployment.md."""
+"""Runs the nginx configuration of docs/reference/deployment.md."""
 
 import re
 
@@ -14,7 +14,7 @@ SPEC = "variables: [{name: x, real: {min: 0, max: 1}}]\nalgorithm: de\nstop: {ev
 
 
 def documented_block(replacements):
-    (block,) = re.findall(r"```nginx\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.S)
+    (block,) = re.findall(r"```nginx\n(.*?)```", (ROOT / "docs/reference/deployment.md").read_text(), re.S)
     for documented, here in replacements.items():
         assert documented in block
         block = block.replace(documented, str(here))

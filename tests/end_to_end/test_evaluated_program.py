@@ -1,4 +1,4 @@
-"""The contract of docs/evaluated-program.md, through the command."""
+"""The contract of docs/reference/evaluated-program.md, through the command."""
 
 import json
 import sys

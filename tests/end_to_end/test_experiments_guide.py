@@ -1,4 +1,4 @@
-"""Follows docs/experiments.md: its commands are run, and its comments are done by hand."""
+"""Follows docs/guides/experiments.md: its commands are run, and its comments are done by hand."""
 
 import csv
 import io
@@ -8,7 +8,7 @@ import shlex
 from harness import ROOT
 from workbooks import fill_in, read_rows
 
-GUIDE = (ROOT / "docs/experiments.md").read_text()
+GUIDE = (ROOT / "docs/guides/experiments.md").read_text()
 # The optimum, and the width, of each setting. That of the temperature is beyond the first bound.
 CHEMISTRY = {"temperature": (115, 120), "minutes": (60, 200), "catalyst": (2.5, 8), "ratio": (2, 4)}
 

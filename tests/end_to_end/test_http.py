@@ -69,7 +69,7 @@ def api(box):
 
 
 def test_the_search_in_the_manual(api, box):
-    script = re.search(r"```bash\n(.*?)```", (ROOT / "docs/http.md").read_text(), re.S)[1]
+    script = re.search(r"```bash\n(.*?)```", (ROOT / "docs/reference/http.md").read_text(), re.S)[1]
     env = {**box.env, "URL": api.url, "no_proxy": "*"}
     done = subprocess.run(["bash", "-ec", script], env=env, capture_output=True, timeout=DEADLINE)
     assert strict_json(done.stdout) == box.status("parabola")["best"], done.stderr

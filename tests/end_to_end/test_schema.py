@@ -65,7 +65,7 @@ def faults(schema, spec):
 
 def test_the_specs_of_the_examples_and_the_manual_fit(schema):
     texts = [file.read_text() for file in ROOT.glob("examples/*/*.yaml")]
-    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*/*.md")):
+    for page in (ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*/*.md")):
         if page.name != "deployment.md":
             texts += re.findall(r"^```yaml\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
     assert len(texts) > 15

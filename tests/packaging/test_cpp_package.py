@@ -31,7 +31,7 @@ int main() { std::cout << Optimize() << " " << AskAndTell(); }
 
 
 def snippets(language):
-    manual = (ROOT / "docs/cpp.md").read_text()
+    manual = (ROOT / "docs/reference/cpp.md").read_text()
     return re.findall(rf"^```{language}\n(.*?)^```", manual, re.MULTILINE | re.DOTALL)
 
 

@@ -40,7 +40,7 @@ def libraries_from_outside(venv):
 
 def test_the_manual_states_the_glibc_of_the_wheel(wheel):
     major, minor = re.findall(r"manylinux_(\d+)_(\d+)", wheel.name)[0]
-    assert f"glibc {major}.{minor} " in (ROOT / "docs/install.md").read_text()
+    assert f"glibc {major}.{minor} " in (ROOT / "docs/reference/install.md").read_text()
 
 
 def test_python_uses_the_server_in_the_wheel(venv):

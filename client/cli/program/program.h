@@ -57,7 +57,8 @@ struct Trial {
 // Gets a try that has a fresh folder, before that is removed or, if `in_use`, serves again.
 using FolderKeeper = std::function<void(const Trial&, ScratchFolder&, bool in_use)>;
 
-// The user's program, which evaluates candidates. docs/evaluated-program.md is its contract.
+// The user's program, which evaluates candidates. docs/reference/evaluated-program.md is its
+// contract.
 class Program {
  public:
   // Finds the program and reads the templates. It needs no spec, so that bad usage is reported

@@ -17,7 +17,7 @@ import (
 
 const triesIfUnclear = 5
 
-// retry makes a call at most mostTries times, by the table under "Retries" in docs/protocol.md.
+// retry makes a call at most mostTries times, by the table under "Retries" in docs/reference/protocol.md.
 func retry[Request, Reply any](
 	ctx context.Context,
 	call func(context.Context, Request, ...grpc.CallOption) (Reply, error),

@@ -4,7 +4,7 @@ import grpc from "@grpc/grpc-js";
 const { CANCELLED, INTERNAL, UNAVAILABLE, UNKNOWN } = grpc.status;
 const triesIfUnclear = 5;
 
-// Makes a call at most mostTries times, by the table under "Retries" in docs/protocol.md.
+// Makes a call at most mostTries times, by the table under "Retries" in docs/reference/protocol.md.
 export async function retry(call, request, mostTries) {
   let unclear = 0;
   for (let tries = 1; ; tries++) {

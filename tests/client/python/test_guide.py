@@ -6,7 +6,7 @@ from harness import DEADLINE, ROOT
 
 
 def test_the_snippets_of_the_guide_run(python):
-    snippets = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    snippets = re.findall(r"```python\n(.*?)```", (ROOT / "docs/reference/python.md").read_text(), re.DOTALL)
     assert len(snippets) > 4
     assert python("\n".join(snippets)).wait(DEADLINE) == 0
 

@@ -1,4 +1,4 @@
-"""The private server of a data folder. docs/server.md describes the steps."""
+"""The private server of a data folder. docs/reference/server.md describes the steps."""
 
 from __future__ import annotations
 

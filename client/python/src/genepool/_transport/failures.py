@@ -1,4 +1,4 @@
-"""What a failed try means, by the table under "Retries" in docs/protocol.md."""
+"""What a failed try means, by the table under "Retries" in docs/reference/protocol.md."""
 
 from __future__ import annotations
 

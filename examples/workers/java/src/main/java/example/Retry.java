@@ -5,7 +5,7 @@ import io.grpc.Status.Code;
 import io.grpc.StatusRuntimeException;
 import java.util.function.Supplier;
 
-/** Repeats calls by the table under "Retries" in docs/protocol.md. */
+/** Repeats calls by the table under "Retries" in docs/reference/protocol.md. */
 final class Retry {
   private static final Metadata.Key<String> MARK =
       Metadata.Key.of("genepool-origin", Metadata.ASCII_STRING_MARSHALLER);
