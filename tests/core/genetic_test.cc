@@ -208,7 +208,7 @@ TEST(GaParts, TheManualsTableIsTheOneThatValidationFollows) {
     table += "\n";
   }
   std::string manual;
-  std::ifstream file(GENEPOOL_DOCS "/algorithms.md");
+  std::ifstream file(GENEPOOL_DOCS "/reference/algorithms.md");
   std::getline(file, manual, '\0');
   EXPECT_NE(manual.find(table + "\n"), std::string::npos) << "docs/reference/algorithms.md lacks\n"
                                                           << table;

@@ -48,7 +48,7 @@ SECOND_VISIT = 110
 RECORD_KINDS = set(range(1, 13))
 CHECKPOINT_KIND = 8
 MANUAL = [
-    *("README.md", "client/python/README.md", "docs/*.md", "examples"),
+    *("README.md", "client/python/README.md", "docs/**/*.md", "examples"),
     *(f":!examples/workers/{language}" for language in ("go", "java", "node")),
 ]
 

@@ -12,7 +12,7 @@ HERE = Path(__file__).parent
 
 
 def cpu_class() -> str:
-    """A seed gives the same search within one class; see docs/protocol.md."""
+    """A seed gives the same search within one class; see docs/reference/protocol.md."""
     machine = platform.machine()
     if machine != "x86_64":
         return machine

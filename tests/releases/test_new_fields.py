@@ -1,4 +1,4 @@
-"""The server knows by their numbers which parts of a spec release 1 lacks; see docs/storage.md."""
+"""The server knows by their numbers which parts of a spec release 1 lacks."""
 
 from google.protobuf import descriptor_pb2, descriptor_pool
 from releases import HERE

@@ -4,10 +4,12 @@
 offer ask and tell. `genepool.aio` has the same for asyncio.
 """
 
-# Users' pickles name the modules `_batch`, `_errors`, `_layout`, `_overview` and `_records`, so
-# their classes must stay importable from there.
+# Users' pickles name the modules `_batch`, `_errors`, `_explanation`, `_layout`, `_overview` and
+# `_records`, so their classes must stay importable from there.
 
+from importlib import import_module as _import_module
 from importlib import metadata as _metadata
+from types import ModuleType as _ModuleType
 
 from genepool._batch import Batch, Told
 from genepool._client import Client, Session, connect, local
@@ -23,6 +25,7 @@ from genepool._errors import (
     UnavailableError,
 )
 from genepool._evaluation.executors import RayExecutor
+from genepool._explanation import Explanation
 from genepool._overview import Overview, Points
 from genepool._records import Amendment, Estimate, Evaluation, Fleet, Generation, Result, Status
 from genepool._scipy.minimize import minimize
@@ -42,6 +45,7 @@ __all__ = [
     "Error",
     "Estimate",
     "Evaluation",
+    "Explanation",
     "Fleet",
     "Generation",
     "InvalidArgumentError",
@@ -61,3 +65,10 @@ __all__ = [
     "local",
     "minimize",
 ]
+
+
+def __getattr__(name: str) -> _ModuleType:
+    # On use, since it needs Matplotlib.
+    if name == "plot":
+        return _import_module("genepool.plot")
+    raise AttributeError(f"module 'genepool' has no attribute {name!r}")

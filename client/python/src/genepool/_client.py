@@ -25,6 +25,7 @@ from genepool._calls.steps import (
 from genepool._calls.tell_arguments import Failures, Notes
 from genepool._evaluation.objective import Objective
 from genepool._evaluation.optimize import optimize
+from genepool._explanation import Explanation
 from genepool._overview import Overview
 from genepool._records import Amendment, Evaluation, Generation, Result, Status, read_generation
 from genepool._transport.addresses import Addresses
@@ -289,8 +290,9 @@ class Session(SessionBase):
             jobs: How many evaluations `executor` runs at once. Default: as many as it can.
             named: Gives `fun` a dict of `Batch.params` instead.
             vectorized: Gives `fun` many candidates at once; it returns a row for each.
-            callback: Gets the result so far after each generation. Returning True or raising
-                StopIteration ends this call, and leaves the session open.
+            callback: Gets the result so far after each generation, and after the last even if that
+                is not complete. Returning True or raising StopIteration ends this call, and leaves
+                the session open.
             progress: Whether to show a bar. Default: on a terminal and in a notebook.
             worker: As in `tell`.
 
@@ -389,6 +391,10 @@ class Session(SessionBase):
     def population(self) -> list[Evaluation]:
         """The algorithm's present members."""
         return self._run(self._steps.population())
+
+    def explain(self) -> Explanation:
+        """Which variables matter, what holds the best back, and where evaluations fail."""
+        return self._run(self._steps.explain())
 
     def overview(self) -> Overview:
         """Enough of the session to draw it, however long its history is."""

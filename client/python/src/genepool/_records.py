@@ -125,7 +125,8 @@ class Generation:
     """The population at a generation's end. Objective values are of its feasible members.
 
     With several objectives they are of the first, and `front_size` and `hypervolume` describe the
-    best front so far.
+    best front so far. A `partial` generation is not complete, and its own evaluations stand for
+    the members.
     """
 
     generation: int
@@ -138,6 +139,7 @@ class Generation:
     feasible_share: float
     front_size: int | None
     hypervolume: float | None
+    partial: bool = False
 
 
 @dataclass(frozen=True)
@@ -405,14 +407,14 @@ def _in_spec_order(values: Mapping[str, T], layout: Layout | None) -> dict[str, 
 
 def _read_params(params: Mapping[str, spec_pb2.Value], layout: Layout | None) -> Params:
     if layout is None:
-        return {name: _read_value(params[name], None) for name in sorted(params)}
-    return {v.name: _read_value(params[v.name], v) for v in layout.variables if v.name in params}
+        return {name: read_value(params[name], None) for name in sorted(params)}
+    return {v.name: read_value(params[v.name], v) for v in layout.variables if v.name in params}
 
 
-def _read_value(value: spec_pb2.Value, variable: Variable | None) -> Any:
+def read_value(value: spec_pb2.Value, variable: Variable | None) -> Any:
     kind = value.WhichOneof("kind") or "real"
     if kind == "list":
-        return [_read_value(one, variable) for one in value.list.values]
+        return [read_value(one, variable) for one in value.list.values]
     if kind == "choice" and value.json:
         return variable.json_choice(value.choice) if variable else json.loads(value.choice)
     return getattr(value, kind)

@@ -28,6 +28,7 @@ from genepool._errors import Error, InvalidArgumentError
 from genepool._evaluation.interruption import LAST_CALL_SECONDS, asyncio_got_ctrl_c, hand_over
 from genepool._evaluation.objective import Objective
 from genepool._evaluation.optimize import raise_or_warn
+from genepool._explanation import Explanation
 from genepool._overview import Overview
 from genepool._records import Amendment, Evaluation, Generation, Result, Status, read_generation
 from genepool._transport.addresses import Addresses
@@ -310,6 +311,10 @@ class Session(SessionBase):
     async def population(self) -> list[Evaluation]:
         """The algorithm's present members."""
         return await self._run(self._steps.population())
+
+    async def explain(self) -> Explanation:
+        """Which variables matter, what holds the best back, and where evaluations fail."""
+        return await self._run(self._steps.explain())
 
     async def overview(self) -> Overview:
         """Enough of the session to draw it, however long its history is."""

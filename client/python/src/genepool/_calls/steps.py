@@ -18,6 +18,7 @@ from genepool._calls.results import Results
 from genepool._calls.specs import Creation, SpecLike, batch_size
 from genepool._calls.tell_arguments import Failures, Notes, check_worker, read_told
 from genepool._errors import AbortedError, AlreadyExistsError, InvalidArgumentError, NotFoundError
+from genepool._explanation import Explanation, read_explanation
 from genepool._layout import Ids, Layout, OwnChoices
 from genepool._overview import Overview, read_overview
 from genepool._records import Evaluation, Result, Status, read_evaluation, read_result, read_status
@@ -253,6 +254,10 @@ class SessionSteps:
     def overview(self) -> Steps[Overview]:
         reply = yield "GetOverview", pb.GetOverviewRequest(**self._name_and_uid)
         return read_overview(reply, self.layout)
+
+    def explain(self) -> Steps[Explanation]:
+        reply = yield "Explain", pb.ExplainRequest(**self._name_and_uid)
+        return read_explanation(reply, self.layout)
 
     def watch_request(self, start: int) -> pb.WatchSessionRequest:
         return pb.WatchSessionRequest(start_generation=start, **self._name_and_uid)

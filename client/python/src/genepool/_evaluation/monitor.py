@@ -29,12 +29,14 @@ class Monitor:
         self._bar: Any = None
         self._next_redraw = 0.0
         self._reported = 0
+        self._reported_evaluations = 0
         self.stopped = False
         if progress is None:
             progress = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
         if progress or callback:
             status = fetch_status()
             self._reported = status.generations
+            self._reported_evaluations = status.evaluations
             if progress:
                 self._bar = _new_bar(
                     desc=status.name, total=status.budget, initial=status.evaluations
@@ -49,12 +51,22 @@ class Monitor:
         if redraw:
             self.draw(status)
         if self._callback and status.generations > self._reported:
-            result = self._fetch_result()
-            self._reported = result.nit
-            try:
-                self.stopped = bool(self._callback(result))
-            except StopIteration:
-                self.stopped = True
+            self._report(self._callback, self._fetch_result())
+
+    def finish(self, result: Result) -> None:
+        """Shows the end of the search, which may have come within a generation."""
+        self.draw(result.status)
+        news = result.status.evaluations > self._reported_evaluations
+        if self._callback and news and not self.stopped and result.status.state == "finished":
+            self._report(self._callback, result)
+
+    def _report(self, callback: Callable[[Result], bool | None], result: Result) -> None:
+        self._reported = result.nit
+        self._reported_evaluations = result.status.evaluations
+        try:
+            self.stopped = bool(callback(result))
+        except StopIteration:
+            self.stopped = True
 
     def draw(self, status: Status) -> None:
         if self._bar is None:

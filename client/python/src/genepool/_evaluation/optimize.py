@@ -66,7 +66,7 @@ def optimize(
         else:
             _Dispatcher(held, pool, jobs).work(monitor)
         result: Result = run(steps.result())
-        monitor.draw(result.status)
+        monitor.finish(result)
     except KeyboardInterrupt as interruption:
         monitor.close()
         hand_over(held.tell_last_results(), interruption)
