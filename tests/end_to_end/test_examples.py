@@ -11,18 +11,19 @@ from pathlib import Path
 import pytest
 from harness import BIN_DIR, ROOT
 
+# With its continued lines joined.
+README = (ROOT / "examples" / "README.md").read_text().replace("\\\n", "")
+
 
 def copy_example(box, name):
-    """Returns the README, with its continued lines joined."""
     shutil.copytree(ROOT / "examples" / name, box.folder / "examples" / name)
     # A version manager's shim for python3 can take many times as long as the script.
     box.env["PATH"] = f"{Path(sys.executable).parent}:{box.env['PATH']}"
-    return (ROOT / "examples" / "README.md").read_text().replace("\\\n", "")
 
 
 def run_example(box, name):
-    readme = copy_example(box, name)
-    (command,) = re.findall(rf"^genepool (run examples/{name}/.*)$", readme, re.MULTILINE)
+    copy_example(box, name)
+    (command,) = re.findall(rf"^genepool (run examples/{name}/.*)$", README, re.MULTILINE)
     return box.run(*shlex.split(command))
 
 
@@ -89,6 +90,8 @@ def test_the_minimal_example_reaches_its_target(box):
 def test_the_truss_trades_mass_for_stiffness(box):
     run_example(box, "truss")
     front = [point["objectives"] for point in box.status("truss")["front"]]
+    (export,) = re.findall(r"^genepool (export truss .*) >", README, re.MULTILINE)
+    assert len(box.run(*export.split()).out.splitlines()) == 1 + len(front)
     # With both bars equally stressed at a depth of 2 m, the product is least, and this.
     least_product = 0.00785 * 4**2 * 100_000 * 1000 / 210_000
     middle = [one["mass_kg"] * one["sag_mm"] for one in front if 20 < one["mass_kg"] < 50]
@@ -112,8 +115,8 @@ def test_the_mixture_keeps_its_rules_and_finds_the_strongest_recipe(box):
 
 
 def test_the_training_run_finds_a_good_network_in_a_share_of_the_epochs(box):
-    readme = copy_example(box, "training")
-    (script,) = re.findall(r"^python (examples/training/.*)$", readme, re.MULTILINE)
+    copy_example(box, "training")
+    (script,) = re.findall(r"^python (examples/training/.*)$", README, re.MULTILINE)
     box.env["GENEPOOL_SERVER_BIN"] = str(BIN_DIR / "genepool-server")
     box.env["OMP_NUM_THREADS"] = "1"  # On a busy machine, more take three times as long.
     shown = box.spawn(sys.executable, script).finish().out

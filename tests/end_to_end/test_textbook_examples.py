@@ -11,6 +11,7 @@ import sys
 
 import pytest
 from harness import ROOT
+from pages import blocks, follow
 from test_examples import run_example
 
 EXAMPLES = ROOT / "examples"
@@ -53,12 +54,9 @@ def test_the_tour_is_the_shortest(box):
 
 
 def test_a_tour_of_ones_own_file(box):
-    cities = box.write("mine.tsp", TRIANGLE)
-    box.write("mine.yaml", run_tour_script("--spec", cities).stdout)
-    status = box.run(
-        "run", "mine.yaml", "--json", "--persistent", "--", sys.executable, TOUR, cities
-    )
-    assert status.json()["best"]["objectives"]["length"] == 2 + 2 + 3
+    box.write("mine.tsp", TRIANGLE)
+    follow(box, [block for block in blocks("examples/README.md") if "mine.tsp" in block.text])
+    assert box.status("mine")["best"]["objectives"]["length"] == 2 + 2 + 3
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32", "cp1252"])

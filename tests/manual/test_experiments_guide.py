@@ -5,16 +5,16 @@ import io
 import re
 import shlex
 
-from harness import ROOT
+from pages import blocks
 from workbooks import fill_in, read_rows
 
-GUIDE = (ROOT / "docs/guides/experiments.md").read_text()
+GUIDE = blocks("docs/guides/experiments.md")
 # The optimum, and the width, of each setting. That of the temperature is beyond the first bound.
 CHEMISTRY = {"temperature": (115, 120), "minutes": (60, 200), "catalyst": (2.5, 8), "ratio": (2, 4)}
 
 
 def block(language):
-    return "".join(re.findall(rf"```{language}\n(.*?)```", GUIDE, re.S))
+    return "".join(one.text for one in GUIDE if one.language == language)
 
 
 def measure(row):
