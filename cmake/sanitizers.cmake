@@ -19,7 +19,7 @@ endif()
 set(GENEPOOL_SHARED_BY_fuzzer genepool_model)
 set(GENEPOOL_SHARED_BY_address genepool_model genepool_program_runner)
 # These know no threads.
-set(GENEPOOL_SHARED_BY_thread genepool_core genepool_format genepool_spec)
+set(GENEPOOL_SHARED_BY_thread genepool_core genepool_explain genepool_format genepool_spec)
 
 # Makes LIBRARY.SANITIZER, unless it exists.
 function(_genepool_add_twin library sanitizer)

@@ -41,3 +41,5 @@ genepool_library(genepool_core
   PUBLIC genepool_proto genepool_format absl::flat_hash_map absl::flat_hash_set absl::int128
          absl::node_hash_map
   PRIVATE genepool_model genepool_simd absl::cord absl::inlined_vector PkgConfig::xxhash)
+
+add_subdirectory(explain)

@@ -262,6 +262,7 @@ std::string GenerationJson(const v1::GenerationStats& stats) {
     object.AddInteger("front_size", stats.front_size())
         .Add("hypervolume", JsonRealOrNull(stats.has_hypervolume(), stats.hypervolume()));
   }
+  if (stats.partial()) object.Add("partial", "true");
   return object.Finish();
 }
 

@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "format/duration.h"
 #include "format/enum_name.h"
+#include "format/explanation_json.h"
 #include "format/json.h"
 #include "format/number.h"
 #include "google/protobuf/reflection.h"
@@ -23,8 +24,8 @@ using google::protobuf::Message;
 using google::protobuf::Reflection;
 
 // Only some specs have a use for these, and the replies of others do without them.
-constexpr std::array<std::string_view, 5> kOnlyIfSet = {"cutoffs", "inactive", "metrics",
-                                                        "retry_of", "stopped_at"};
+constexpr std::array<std::string_view, 6> kOnlyIfSet = {"cutoffs", "inactive", "metrics",
+                                                        "partial", "retry_of", "stopped_at"};
 
 // `index` counts only for a repeated field.
 std::string ElementJson(const Message& message, const FieldDescriptor& field, int index) {
@@ -151,6 +152,8 @@ std::string WholeSessionJson(const v1::Session& session) {
 }  // namespace
 
 std::string MessageJson(const Message& message) {
+  if (const auto* explanation = DynamicCastToGenerated<v1::Explanation>(&message))
+    return ExplanationJson(*explanation);
   if (const auto* value = DynamicCastToGenerated<v1::Value>(&message)) return ValueJson(*value);
   if (const auto* evaluation = DynamicCastToGenerated<v1::Evaluation>(&message)) {
     return EvaluationJson(*evaluation, v1::Spec::default_instance());

@@ -50,6 +50,7 @@ class Parser {
     AddCommand(kListHelp, List);
     AddSessionCommand(kStatusHelp, ShowStatus);
     AddSessionCommand(kBestHelp, ShowBest);
+    AddSessionCommand(kExplainHelp, ShowExplanation);
     AddSessionCommand(kWatchHelp, Watch);
     AddText(AddCommand(kDashboardHelp, ServeDashboard), "--listen", "HOST:PORT",
             "On loopback. Default: a free port of 127.0.0.1", arguments_.listen);

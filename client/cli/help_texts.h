@@ -69,6 +69,11 @@ inline constexpr CommandHelp kBestHelp = {"best", "Show the best evaluation or f
                                           R"(Example:
   genepool best gearbox --json | jq .best.params)"};
 
+inline constexpr CommandHelp kExplainHelp = {
+    "explain", "Say which variables matter, and what holds the best back", R"(Examples:
+  genepool explain gearbox
+  genepool explain gearbox --json | jq .importance)"};
+
 inline constexpr CommandHelp kWatchHelp = {
     "watch", "Print each generation's statistics until the session ends", R"(Example:
   genepool watch gearbox)"};

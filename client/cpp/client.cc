@@ -147,6 +147,16 @@ absl::StatusOr<v1::GetOverviewResponse> Client::GetOverview(const v1::GetOvervie
   return Unary(*connection_, &Stub::GetOverview, request, options);
 }
 
+absl::StatusOr<v1::QueryEvaluationsResponse> Client::QueryEvaluations(
+    const v1::QueryEvaluationsRequest& request, const CallOptions& options) const {
+  return Unary(*connection_, &Stub::QueryEvaluations, request, options);
+}
+
+absl::StatusOr<v1::Explanation> Client::Explain(const v1::ExplainRequest& request,
+                                                const CallOptions& options) const {
+  return Unary(*connection_, &Stub::Explain, request, options);
+}
+
 absl::Status Client::WatchSession(v1::WatchSessionRequest request, const WatchReceiver& receive,
                                   const CallOptions& options) const {
   absl::Status received;

@@ -342,6 +342,7 @@ GaussianProcess::GaussianProcess(const Sites& sites, ConstRow values, const Prio
 void GaussianProcess::Predict(const Matrix& at, Row means, Row deviations) const {
   simd::Predict({weights_, points_, numbers_, inverse_squares_, coefficients_, inverse_factor_}, at,
                 means, deviations);
+  if (deviations.empty()) return;
   for (double& variance : deviations.first(at.rows())) variance = std::sqrt(variance);
 }
 

@@ -63,7 +63,7 @@ class GaussianProcess {
   // Of the values and the parameters together, but for a constant.
   double log_evidence() const { return log_evidence_; }
 
-  // Of the function without its noise.
+  // Of the function without its noise. `deviations` may be empty.
   void Predict(const Matrix& at, Row means, Row deviations) const;
   // Returns the mean. `gradient` is for as many of the first columns as it has room for.
   double MeanAt(ConstRow at, Row gradient) const;

@@ -129,6 +129,7 @@ void Predict(const simd::Posterior& posterior, const Matrix& at, Row means, Row 
     }
     hn::StoreU(mean, d, spare);
     std::copy_n(spare, used, &means[first]);
+    if (variances.empty()) continue;
     // Less than this is rounding.
     const auto least = own * hn::Set(d, 1e-15);
     const auto explained = ExplainedVariance(posterior.inverse_factor.data(), count, covariances);

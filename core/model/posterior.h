@@ -27,7 +27,8 @@ struct Posterior {
   ConstRow inverse_factor;   // The lower triangle of the inverse Cholesky factor, row after row.
 };
 
-// The mean and the variance at each row of `at`. Each lane has one of those rows.
+// The mean and the variance at each row of `at`. Each lane has one of those rows. `variances`
+// may be empty.
 void Predict(const Posterior& posterior, const Matrix& at, Row means, Row variances);
 
 }  // namespace genepool::simd

@@ -14,19 +14,6 @@
 namespace genepool {
 namespace {
 
-void WriteScalar(const Variable& variable, double value, v1::Value& out) {
-  if (variable.axis.kind() == GeneKind::kCategorical) {
-    out.set_choice(variable.choices[static_cast<size_t>(value)]);
-    out.set_json(variable.json);
-  } else if (variable.axis.kind() == GeneKind::kBoolean) {
-    out.set_boolean(value != 0);
-  } else if (variable.axis.whole()) {
-    out.set_integer(static_cast<int64_t>(value));
-  } else {
-    out.set_real(value);
-  }
-}
-
 v1::Value AsJson(v1::Value value) {
   value.set_json(value.has_choice());
   return value;
@@ -121,6 +108,19 @@ void ReadVariable(const Variable& variable, const v1::Value& value, const Checks
   }
   if (variable.axis.kind() == GeneKind::kPermutation && !IsPermutation(values)) {
     checks.Fail("", absl::StrCat("must have each number from 0 to ", variable.size - 1, " once"));
+  }
+}
+
+void WriteScalar(const Variable& variable, double value, v1::Value& out) {
+  if (variable.axis.kind() == GeneKind::kCategorical) {
+    out.set_choice(variable.choices[static_cast<size_t>(value)]);
+    out.set_json(variable.json);
+  } else if (variable.axis.kind() == GeneKind::kBoolean) {
+    out.set_boolean(value != 0);
+  } else if (variable.axis.whole()) {
+    out.set_integer(static_cast<int64_t>(value));
+  } else {
+    out.set_real(value);
   }
 }
 

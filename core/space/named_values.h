@@ -14,6 +14,9 @@ namespace genepool {
 using NamedParams = google::protobuf::Map<std::string, v1::Value>;
 using NamedNumbers = google::protobuf::Map<std::string, double>;
 
+// Of a variable, or of one element of it.
+void WriteScalar(const Variable& variable, double value, v1::Value& out);
+
 // `inactive` is empty, or has a 1 for each variable to leave out.
 void WriteParams(const Space& space, ConstRow values, NamedParams& params,
                  std::span<const uint8_t> inactive = {});

@@ -22,6 +22,7 @@ class UnitSpace {
   int reals() const { return reals_; }
   int ordered() const { return ordered_; }
   int numbers() const { return numbers_; }
+  int gene(int column) const { return genes_[column]; }
   int64_t levels(int column) const { return axis(column).levels(); }
 
   void FromGenes(ConstRow genes, Row point) const;

@@ -16,7 +16,8 @@ absl::string_view NameOf(Role role) {
 Role RoleFor(absl::string_view method) {
   constexpr std::array kReading = {"GetSession",    "ListSessions",    "GetResult",
                                    "GetPopulation", "ListEvaluations", "WatchSession",
-                                   "GetOverview",   "ListPending",     "ListAmendments"};
+                                   "GetOverview",   "ListPending",     "ListAmendments",
+                                   "Explain",       "QueryEvaluations"};
   constexpr std::array kWorking = {"Ask", "Tell", "TellStream", "RenewLease", "ReleaseLease"};
   if (absl::StartsWith(method, "grpc.health.v1.Health.")) return Role::kAnyone;
   if (absl::StartsWith(method, "grpc.reflection.")) return Role::kViewer;

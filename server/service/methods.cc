@@ -48,7 +48,8 @@ std::span<const UnaryMethod> UnaryMethods() {
       GENEPOOL_METHOD(ReleaseLease),  GENEPOOL_METHOD(GetResult),
       GENEPOOL_METHOD(GetPopulation), GENEPOOL_METHOD(ListEvaluations),
       GENEPOOL_METHOD(GetOverview),   GENEPOOL_METHOD(ListPending),
-      GENEPOOL_METHOD(ChangeHistory), GENEPOOL_METHOD(ListAmendments)};
+      GENEPOOL_METHOD(ChangeHistory), GENEPOOL_METHOD(ListAmendments),
+      GENEPOOL_METHOD(Explain),       GENEPOOL_METHOD(QueryEvaluations)};
 #undef GENEPOOL_METHOD
   return kMethods;
 }

@@ -2,7 +2,9 @@
 
 #include <map>
 
-#include "absl/strings/str_cat.h"
+#include "core/explain/sample.h"
+#include "server/service/history_sample.h"
+#include "server/service/partial_generation.h"
 #include "server/session/description.h"
 
 namespace genepool {
@@ -12,25 +14,21 @@ constexpr int64_t kOverviewGenerations = 500;
 constexpr int kOverviewColumns = 40;
 constexpr int64_t kSamplePoints = 1000;
 constexpr int64_t kFrontPoints = 500;
-// A batch is read whole, so of large ones the sample takes more points from fewer.
-constexpr int64_t kSampleBytes = 64 << 20;
 
-// At most `most` of the numbers below `count`, evenly spread, with the first and the last.
-std::vector<int64_t> SpreadOver(int64_t count, int64_t most) {
-  std::vector<int64_t> chosen(std::min(count, most));
-  for (int64_t i = 1; i < std::ssize(chosen); ++i) {
-    chosen[i] = i * (count - 1) / (std::ssize(chosen) - 1);
+void NameColumns(const Space& space, v1::GetOverviewResponse& response) {
+  for (const Variable& variable : space.variables()) {
+    for (int i = 0; i < variable.size && response.columns_size() < kOverviewColumns; ++i)
+      response.add_columns(Element{&variable, i}.name());
   }
-  return chosen;
 }
 
-void NameColumns(const v1::Spec& spec, v1::GetOverviewResponse& response) {
-  for (const v1::Variable& variable : spec.variables()) {
-    for (int i = 0; i < std::max(1, variable.size()); ++i) {
-      if (response.columns_size() == kOverviewColumns) return;
-      response.add_columns(variable.has_size() ? absl::StrCat(variable.name(), "[", i, "]")
-                                               : variable.name());
-    }
+void ListInactive(const Problem& problem, ConstRow values, v1::GetOverviewResponse::Point& point) {
+  const Inactive inactive = problem.rules.InactiveAt(values);
+  for (size_t i = 0; i < inactive.size(); ++i) {
+    const Variable& variable = problem.space.variables()[i];
+    const int end = std::min(variable.first_column + variable.size, kOverviewColumns);
+    for (int column = variable.first_column; inactive[i] != 0 && column < end; ++column)
+      point.add_inactive(column);
   }
 }
 
@@ -40,9 +38,17 @@ v1::GetOverviewResponse::Point PointOf(const Problem& problem, const EvaluationV
   const ConstRow values =
       evaluation.values.first(std::min(kOverviewColumns, problem.space.columns()));
   point.mutable_values()->Add(values.begin(), values.end());
-  const ConstRow objectives = evaluation.result.first(problem.criteria.objectives());
+  ListInactive(problem, evaluation.values, point);
+  if (IsFailure(evaluation.result)) return point;
+  const Criteria& criteria = problem.criteria;
+  const ConstRow objectives = evaluation.result.first(criteria.objectives());
   point.mutable_objectives()->Add(objectives.begin(), objectives.end());
-  point.set_feasible(problem.criteria.Judge(evaluation.result).feasible());
+  point.set_stopped_at(criteria.StoppedAt(evaluation.result));
+  if (point.stopped_at() > 0) return point;
+  const ConstRow constraints = evaluation.result.subspan(
+      criteria.objectives(), std::min(kOverviewColumns, criteria.constraints()));
+  point.mutable_constraints()->Add(constraints.begin(), constraints.end());
+  point.set_feasible(criteria.Judge(evaluation.result).feasible());
   return point;
 }
 
@@ -54,36 +60,32 @@ v1::GetOverviewResponse::Point PointOfAnswer(const Session& session, EvaluationV
 }
 
 absl::Status AddGenerations(const Session& session, v1::GetOverviewResponse& response) {
-  for (const int64_t generation : SpreadOver(session.head().generations(), kOverviewGenerations)) {
+  ASSIGN_OR_RETURN(const auto partial, PartialGeneration(session));
+  const int64_t room = kOverviewGenerations - (partial ? 1 : 0);
+  for (const int64_t generation : SpreadOver(session.head().generations(), room)) {
     ASSIGN_OR_RETURN(auto stored, session.journal().Read<v1::GenerationStats>(
                                       RecordKind::kGeneration, generation, generation));
     for (auto& [position, stats] : stored) *response.add_generations() = std::move(stats);
   }
+  if (partial) *response.add_generations() = *partial;
   return absl::OkStatus();
 }
 
 absl::Status AddSample(const Session& session, v1::GetOverviewResponse& response) {
   const Problem& problem = session.problem();
-  const int64_t offered = session.head().offered();
-  const int64_t batch_size = 1 + offered / std::max<int64_t>(1, session.head().batches());
-  const int64_t batch_bytes = 8 * batch_size * (problem.space.columns() + problem.criteria.width());
-  const bool all_fit = offered / batch_size * batch_bytes <= kSampleBytes;
-  const int64_t places =
-      all_fit ? kSamplePoints : std::clamp<int64_t>(kSampleBytes / batch_bytes, 2, kSamplePoints);
-
   std::map<int64_t, v1::GetOverviewResponse::Point> points;
-  BatchReader batches(session.journal(), problem);
-  for (const int64_t place : SpreadOver(offered, places)) {
-    ASSIGN_OR_RETURN(const CandidateBatch* batch, batches.BatchOf(place + 1));
-    const int64_t size = batch->proposal().size();
-    for (int64_t i = 0; i < std::min(size, kSamplePoints / places); ++i) {
-      const int64_t id = batch->first_id() + (place + 1 - batch->first_id() + i) % size;
-      if (!batch->HasResult(id)) continue;
-      const EvaluationView evaluation = batch->View(id);
-      if (!IsFailure(evaluation.result) && problem.criteria.StoppedAt(evaluation.result) == 0)
-        points[id] = PointOf(problem, evaluation);
+  const auto add = [&](const EvaluationView& evaluation) {
+    v1::GetOverviewResponse::Point point = PointOf(problem, evaluation);
+    if (point.objectives().empty()) {
+      *response.add_failed() = std::move(point);
+    } else if (point.stopped_at() > 0) {
+      *response.add_stopped() = std::move(point);
+    } else {
+      points[evaluation.id] = std::move(point);
     }
-  }
+  };
+  RETURN_IF_ERROR(
+      ForEachSampled(session.journal(), problem, WholeHistory(session.head()), kSamplePoints, add));
   if (const auto& best = session.best(); best && session.front() == nullptr) {
     points[best->id()] = PointOfAnswer(session, ViewOf(*best));
   }
@@ -126,7 +128,7 @@ absl::Status ReportOverview(const Session& session, v1::GetOverviewResponse& res
   Describe(session, v1::SESSION_VIEW_FULL, described);
   described.clear_submitted_spec();
   described.mutable_spec()->clear_start();
-  NameColumns(described.spec(), response);
+  NameColumns(session.problem().space, response);
   RETURN_IF_ERROR(AddGenerations(session, response));
   RETURN_IF_ERROR(AddSample(session, response));
   RETURN_IF_ERROR(AddFront(session, response));

@@ -8,14 +8,12 @@
 #include "absl/strings/strip.h"
 #include "core/limits.h"
 #include "server/journal/packing.h"
+#include "server/service/partial_generation.h"
 #include "server/session/description.h"
 #include "server/session/messages.h"
 
 namespace genepool {
 namespace {
-
-// A page is closed once it is this full, which leaves room for the largest entry.
-constexpr int64_t kFullPageBytes = kReplyBytes - limits::kNamedCandidateBytes - (1 << 20);
 
 // A token is "SCOPE.POSITION", so that one from another session or another time is noticed.
 std::string PageToken(absl::string_view scope, int64_t position) {
@@ -243,6 +241,10 @@ absl::Status ReportGenerations(const Session& session, int64_t first,
                    session.journal().Read<v1::GenerationStats>(
                        RecordKind::kGeneration, first, kLastPosition, kGenerationsInMessage));
   for (auto& [generation, stats] : stored) *response.add_generations() = std::move(stats);
+  if (session.ended() && first + response.generations_size() == session.head().generations()) {
+    ASSIGN_OR_RETURN(const auto partial, PartialGeneration(session));
+    if (partial) *response.add_generations() = *partial;
+  }
   Describe(session, v1::SESSION_VIEW_BASIC, *response.mutable_session());
   return absl::OkStatus();
 }

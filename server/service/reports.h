@@ -1,11 +1,16 @@
 #pragma once
 
 #include "absl/status/statusor.h"
+#include "core/limits.h"
 #include "genepool/v1/optimizer.pb.h"
+#include "server/journal/packing.h"
 #include "server/session/session.h"
 
 // The calls that read a session. It must have no uncommitted changes.
 namespace genepool {
+
+// A page is closed once it is this full, which leaves room for the largest entry.
+inline constexpr int64_t kFullPageBytes = kReplyBytes - limits::kNamedCandidateBytes - (1 << 20);
 
 absl::Status ReportResult(Session& session, const v1::GetResultRequest& request,
                           v1::GetResultResponse& response);
@@ -20,7 +25,8 @@ absl::Status ReportAmendments(const Session& session, const v1::ListAmendmentsRe
 absl::Status ReportPopulation(Session& session, const v1::GetPopulationRequest& request,
                               v1::GetPopulationResponse& response);
 
-// The generations from `first` on, as many as fit in a message.
+// The generations from `first` on, as many as fit in a message. Of a session that has ended, the
+// last may be partial.
 absl::Status ReportGenerations(const Session& session, int64_t first,
                                v1::WatchSessionResponse& response);
 

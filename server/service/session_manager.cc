@@ -6,8 +6,10 @@
 #include "server/journal/packing.h"
 #include "server/runtime/directory.h"
 #include "server/service/creation.h"
+#include "server/service/explanation.h"
 #include "server/service/listing.h"
 #include "server/service/overview.h"
+#include "server/service/query.h"
 #include "server/service/reports.h"
 #include "server/session/allowed_changes.h"
 #include "server/session/description.h"
@@ -114,6 +116,11 @@ SessionManager::Cancel Deliver(Directory& directory, std::shared_ptr<Call> call)
 }
 
 }  // namespace
+
+SessionManager::SessionManager(Directory& directory)
+    : directory_(directory),
+      analyst_(std::make_shared<Analyst>(directory)),
+      explanations_(std::make_shared<Explanations>()) {}
 
 void SessionManager::CreateSession(const v1::CreateSessionRequest& request, v1::Session& response,
                                    Done done) {
@@ -246,6 +253,20 @@ void SessionManager::ListEvaluations(const v1::ListEvaluationsRequest& request,
   Deliver(directory_, Reading(request, std::move(done), [&](Session& session) {
             return ReportEvaluations(session, request, response);
           }));
+}
+
+SessionManager::Cancel SessionManager::QueryEvaluations(const v1::QueryEvaluationsRequest& request,
+                                                        v1::QueryEvaluationsResponse& response,
+                                                        Done done) {
+  if (absl::Status status = CheckQuery(request); !status.ok()) return Refuse(done, status);
+  return analyst_->Start(request.session(), request.uid(), Querying(request, response),
+                         std::move(done));
+}
+
+SessionManager::Cancel SessionManager::Explain(const v1::ExplainRequest& request,
+                                               v1::Explanation& response, Done done) {
+  return analyst_->Start(request.session(), request.uid(), Explaining(*explanations_, response),
+                         std::move(done));
 }
 
 SessionManager::Cancel SessionManager::Watch(const v1::WatchSessionRequest& request,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <string>
 
 #include "absl/status/status.h"
@@ -9,7 +10,9 @@
 
 namespace genepool {
 
+class Analyst;
 class Directory;
+class Explanations;
 
 // How far a watcher has come.
 struct WatchCursor {
@@ -29,7 +32,7 @@ class SessionManager {
   using Done = std::function<void(absl::Status)>;
   using Cancel = std::function<void()>;
 
-  explicit SessionManager(Directory& directory) : directory_(directory) {}
+  explicit SessionManager(Directory& directory);
 
   void CreateSession(const v1::CreateSessionRequest& request, v1::Session& response, Done done);
   void ListSessions(const v1::ListSessionsRequest& request, v1::ListSessionsResponse& response,
@@ -57,12 +60,17 @@ class SessionManager {
                        v1::ListEvaluationsResponse& response, Done done);
   void GetOverview(const v1::GetOverviewRequest& request, v1::GetOverviewResponse& response,
                    Done done);
+  Cancel QueryEvaluations(const v1::QueryEvaluationsRequest& request,
+                          v1::QueryEvaluationsResponse& response, Done done);
+  Cancel Explain(const v1::ExplainRequest& request, v1::Explanation& response, Done done);
   // The next message of WatchSession, once there is news. Repeat until `cursor.over`.
   Cancel Watch(const v1::WatchSessionRequest& request, WatchCursor& cursor,
                v1::WatchSessionResponse& response, Done done);
 
  private:
   Directory& directory_;
+  const std::shared_ptr<Analyst> analyst_;
+  const std::shared_ptr<Explanations> explanations_;
 };
 
 }  // namespace genepool

@@ -61,7 +61,19 @@ void WriteLeftOut(const Criteria& criteria, const storage::Note& note, v1::Evalu
   }
 }
 
-// With the numbers as they were, and NaN for whatever else is outside.
+void WriteEstimate(const Criteria& criteria, const Estimate& estimate, v1::Evaluation& out) {
+  out.set_feasible(criteria.Judge(estimate.means).feasible());
+  out.set_repeats(estimate.repeats);
+  for (int i = 0; i < criteria.measures(); ++i) {
+    v1::Estimate& own = (*out.mutable_estimate())[criteria.names()[i]];
+    own.set_mean(estimate.means[i]);
+    if (!estimate.errors.empty() && std::isfinite(estimate.means[i] + estimate.errors[i]))
+      own.set_error(estimate.errors[i]);
+  }
+}
+
+}  // namespace
+
 std::vector<double> TrueValues(const Space& space, ConstRow stored,
                                const storage::LeftOut& left_out) {
   std::vector<double> values(stored.begin(), stored.end());
@@ -79,19 +91,6 @@ std::vector<double> TrueValues(const Space& space, ConstRow stored,
   }
   return values;
 }
-
-void WriteEstimate(const Criteria& criteria, const Estimate& estimate, v1::Evaluation& out) {
-  out.set_feasible(criteria.Judge(estimate.means).feasible());
-  out.set_repeats(estimate.repeats);
-  for (int i = 0; i < criteria.measures(); ++i) {
-    v1::Estimate& own = (*out.mutable_estimate())[criteria.names()[i]];
-    own.set_mean(estimate.means[i]);
-    if (!estimate.errors.empty() && std::isfinite(estimate.means[i] + estimate.errors[i]))
-      own.set_error(estimate.errors[i]);
-  }
-}
-
-}  // namespace
 
 int64_t CandidatesThatFit(const Problem& problem, bool packed, int64_t bytes) {
   const Space& space = problem.space;

@@ -9,6 +9,10 @@
 // Candidates and evaluations as the protocol's messages.
 namespace genepool {
 
+// Of a row that is left out: the numbers as they were, and NaN for whatever else is outside.
+std::vector<double> TrueValues(const Space& space, ConstRow stored,
+                               const storage::LeftOut& left_out);
+
 // How many candidates fit in `bytes`; one at least.
 int64_t CandidatesThatFit(const Problem& problem, bool packed, int64_t bytes);
 

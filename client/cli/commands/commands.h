@@ -20,6 +20,9 @@ absl::Status ShowStatus(const Arguments& arguments);
 absl::Status ShowBest(const Arguments& arguments);
 absl::Status Watch(const Arguments& arguments);
 
+// explain_command.cc
+absl::Status ShowExplanation(const Arguments& arguments);
+
 // export_command.cc
 absl::Status Export(const Arguments& arguments);
 

@@ -73,6 +73,20 @@ absl::Status PrintHeadline(const Arguments& arguments, const OpenedSession& open
   return PrintSession(arguments, opened, FormatHeadline(opened.session));
 }
 
+// The answer stands without the explanation, which an older or a busy server may not give.
+absl::Status PrintAnswerAndAdvice(const Arguments& arguments, const OpenedSession& opened) {
+  constexpr int kLines = 2;
+  RETURN_IF_ERROR(PrintFindings(arguments, opened));
+  if (arguments.json || opened.session.state() != v1::STATE_FINISHED) return absl::OkStatus();
+  const absl::StatusOr<v1::Explanation> explanation = opened.client.Explain(
+      RequestFor<v1::ExplainRequest>(opened.session), {.timeout = absl::Seconds(10)});
+  if (!explanation.ok() || explanation->findings().empty()) return absl::OkStatus();
+  std::string text = "\n";
+  for (int i = 0; i < std::min(kLines, explanation->findings_size()); ++i)
+    absl::StrAppend(&text, Printable(explanation->findings(i)), "\n");
+  return Print(text);
+}
+
 absl::Status WorkAndReport(const Arguments& arguments, OpenedSession& opened,
                            decltype(&PrintFindings) print) {
   absl::Status worked = EvaluateUntilEnd(arguments, opened);
@@ -98,7 +112,7 @@ absl::Status Run(const Arguments& arguments) {
     RETURN_IF_ERROR(
         CompareEvaluator(opened, *program, /*replace=*/!HasEnded(opened.session.state())));
   }
-  return WorkAndReport(arguments, opened, PrintFindings);
+  return WorkAndReport(arguments, opened, PrintAnswerAndAdvice);
 }
 
 absl::Status Create(const Arguments& arguments) {

@@ -288,7 +288,8 @@ std::string FormatGenerationHeader(const v1::Session& session) {
 
 std::string FormatGeneration(const v1::GenerationStats& stats) {
   const std::string diversity = absl::StrFormat("%.3f", stats.diversity());
-  const std::string feasible = absl::StrFormat("%.0f%%", 100 * stats.feasible_share());
+  const std::string feasible = absl::StrFormat("%8.0f%%%s", 100 * stats.feasible_share(),
+                                               stats.partial() ? " (partial)" : "");
   if (stats.has_front_size()) {
     return absl::StrFormat(kFrontGenerationLayout, absl::StrCat(stats.generation()),
                            absl::StrCat(stats.evaluations()), absl::StrCat(stats.front_size()),

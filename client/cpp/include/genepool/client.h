@@ -68,6 +68,10 @@ class Client {
       const v1::ListEvaluationsRequest& request, const CallOptions& options = {}) const;
   absl::StatusOr<v1::GetOverviewResponse> GetOverview(const v1::GetOverviewRequest& request,
                                                       const CallOptions& options = {}) const;
+  absl::StatusOr<v1::QueryEvaluationsResponse> QueryEvaluations(
+      const v1::QueryEvaluationsRequest& request, const CallOptions& options = {}) const;
+  absl::StatusOr<v1::Explanation> Explain(const v1::ExplainRequest& request,
+                                          const CallOptions& options = {}) const;
 
   // Passes each message to `receive` until the session ends or `receive` returns an error. A
   // broken stream goes on where it broke.

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/explain/sample.h"
+
+namespace genepool {
+
+// What a sample shows of one objective.
+struct Importance {
+  // By element, the greatest first. Empty unless the model can be trusted.
+  std::vector<std::pair<std::string, double>> shares;
+  std::optional<double> fit;
+  // Whether both are of the objective's logarithm, since its plain values could not be modelled.
+  bool logarithmic = false;
+  // Whether there are results enough to tell, and noise would explain them as well.
+  bool like_noise = false;
+  // If there are no shares: a clause that says why.
+  std::string obstacle;
+};
+
+// For each objective: the total Sobol indices of a model, over the points that the rules allow.
+std::vector<Importance> MeasureImportance(const Problem& problem, const Sample& sample);
+
+}  // namespace genepool
