@@ -155,6 +155,8 @@ class Constraint:
 def read_constraints(constraints: Any, box: Box, vectorized: bool) -> list[Constraint]:
     if not isinstance(constraints, list | tuple):
         constraints = [] if constraints is None else [constraints]
+    if all(isinstance(one, Constraint) for one in constraints):
+        return list(constraints)  # Reading them again would call their functions again.
     read = [_read_constraint(one, f"constraints[{i}]") for i, one in enumerate(constraints)]
     return [replace(one, count=_count_values(one, box, vectorized)) for one in read]
 
