@@ -27,7 +27,16 @@ from genepool._errors import (
 from genepool._evaluation.executors import RayExecutor
 from genepool._explanation import Explanation
 from genepool._overview import Overview, Points
-from genepool._records import Amendment, Estimate, Evaluation, Fleet, Generation, Result, Status
+from genepool._records import (
+    Amendment,
+    Estimate,
+    Evaluation,
+    Fleet,
+    Generation,
+    Matches,
+    Result,
+    Status,
+)
 from genepool._scipy.minimize import minimize
 
 try:
@@ -49,6 +58,7 @@ __all__ = [
     "Fleet",
     "Generation",
     "InvalidArgumentError",
+    "Matches",
     "NotFoundError",
     "Overview",
     "PermissionDeniedError",
@@ -68,7 +78,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> _ModuleType:
-    # On use, since it needs Matplotlib.
-    if name == "plot":
-        return _import_module("genepool.plot")
+    # On use, since they need other packages.
+    if name in ("integrations", "plot"):
+        return _import_module(f"genepool.{name}")
     raise AttributeError(f"module 'genepool' has no attribute {name!r}")

@@ -27,7 +27,15 @@ from genepool._evaluation.objective import Objective
 from genepool._evaluation.optimize import optimize
 from genepool._explanation import Explanation
 from genepool._overview import Overview
-from genepool._records import Amendment, Evaluation, Generation, Result, Status, read_generation
+from genepool._records import (
+    Amendment,
+    Evaluation,
+    Generation,
+    Matches,
+    Result,
+    Status,
+    read_generation,
+)
 from genepool._transport.addresses import Addresses
 from genepool._transport.embedded import EmbeddedServer
 from genepool._transport.security import Security, SecurityOptions
@@ -387,6 +395,32 @@ class Session(SessionBase):
         `metadata` adds `end_time`, `duration` and `worker`, which differ between runs of a search.
         """
         return self._run(self._steps.evaluations(metadata))
+
+    def query(
+        self,
+        where: Mapping[str, Any] | None = None,
+        *,
+        kind: str | None = None,
+        order_by: str = "id",
+        descending: bool = False,
+        offset: int = 0,
+        limit: int = 100,
+    ) -> Matches:
+        """Some of the evaluations, filtered and sorted by the server.
+
+        A column is "id", "generation", a variable or an element such as "x[0]", an objective, a
+        constraint or a metric.
+
+        Args:
+            where: By column, the value or choice that it must have, or a pair (min, max) that it
+                must lie within. Either limit may be None.
+            kind: Keeps only the "feasible", "infeasible", "failed", "stopped" or "amended".
+            order_by: The column to sort by. Evaluations without a value in it come last.
+            descending: Puts the greatest value first.
+            offset: How many to pass over, up to 2,000,000.
+            limit: The most to return, up to 10,000.
+        """
+        return self._run(self._steps.query(where, kind, order_by, descending, offset, limit))
 
     def population(self) -> list[Evaluation]:
         """The algorithm's present members."""

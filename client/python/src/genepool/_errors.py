@@ -45,3 +45,7 @@ class SessionFailedError(Error):
     def __init__(self, message: str, result: Result | None = None) -> None:
         super().__init__(message)
         self.result = result
+
+
+class MissingExtraError(Error, ImportError):
+    """A module needs a package that is not installed."""

@@ -100,6 +100,14 @@ class Evaluation:
 
 
 @dataclass(frozen=True)
+class Matches:
+    """What `Session.query` found."""
+
+    evaluations: list[Evaluation]  # With `end_time`, `duration` and `worker`.
+    total: int  # How many match, whatever the offset and the limit.
+
+
+@dataclass(frozen=True)
 class Amendment:
     """One row of a change to the history.
 

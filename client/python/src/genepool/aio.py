@@ -30,7 +30,15 @@ from genepool._evaluation.objective import Objective
 from genepool._evaluation.optimize import raise_or_warn
 from genepool._explanation import Explanation
 from genepool._overview import Overview
-from genepool._records import Amendment, Evaluation, Generation, Result, Status, read_generation
+from genepool._records import (
+    Amendment,
+    Evaluation,
+    Generation,
+    Matches,
+    Result,
+    Status,
+    read_generation,
+)
 from genepool._transport.addresses import Addresses
 from genepool._transport.caller import within
 from genepool._transport.embedded import EmbeddedServer
@@ -307,6 +315,19 @@ class Session(SessionBase):
     async def evaluations(self, *, metadata: bool = False) -> list[Evaluation]:
         """Every evaluation in id order. `metadata` adds `end_time`, `duration` and `worker`."""
         return await self._run(self._steps.evaluations(metadata))
+
+    async def query(
+        self,
+        where: Mapping[str, Any] | None = None,
+        *,
+        kind: str | None = None,
+        order_by: str = "id",
+        descending: bool = False,
+        offset: int = 0,
+        limit: int = 100,
+    ) -> Matches:
+        """Some of the evaluations, filtered and sorted by the server."""
+        return await self._run(self._steps.query(where, kind, order_by, descending, offset, limit))
 
     async def population(self) -> list[Evaluation]:
         """The algorithm's present members."""

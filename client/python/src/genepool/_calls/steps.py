@@ -14,6 +14,7 @@ from genepool._calls.history import history_frame
 from genepool._calls.leases import LeaseKeeper
 from genepool._calls.mistakes import MistakeWatch
 from genepool._calls.pending import pack_candidates
+from genepool._calls.query import query_request
 from genepool._calls.results import Results
 from genepool._calls.specs import Creation, SpecLike, batch_size
 from genepool._calls.tell_arguments import Failures, Notes, check_worker, read_told
@@ -21,7 +22,15 @@ from genepool._errors import AbortedError, AlreadyExistsError, InvalidArgumentEr
 from genepool._explanation import Explanation, read_explanation
 from genepool._layout import Ids, Layout, OwnChoices
 from genepool._overview import Overview, read_overview
-from genepool._records import Evaluation, Result, Status, read_evaluation, read_result, read_status
+from genepool._records import (
+    Evaluation,
+    Matches,
+    Result,
+    Status,
+    read_evaluation,
+    read_result,
+    read_status,
+)
 from genepool._transport.caller import Steps
 from genepool._transport.timeouts import AskTimeout, set_seconds
 from genepool.v1 import optimizer_pb2 as pb
@@ -250,6 +259,26 @@ class SessionSteps:
         named = (yield from self.evaluations(metadata=True)) if metadata else None
         frame: pd.DataFrame = yield lambda: history_frame(packed, self.layout, named)
         return frame
+
+    def query(
+        self,
+        where: Mapping[str, Any] | None,
+        kind: str | None,
+        order_by: str,
+        descending: bool,
+        offset: int,
+        limit: int,
+    ) -> Steps[Matches]:
+        request = query_request(self.layout, where, kind, order_by, descending, offset, limit)
+        request.session, request.uid = self.key
+        found: list[Evaluation] = []
+        while True:
+            reply = yield "QueryEvaluations", request
+            found += [read_evaluation(one, self.layout) for one in reply.evaluations]
+            if not reply.evaluations or len(found) >= min(limit, reply.total - offset):
+                return Matches(found, reply.total)
+            # The rest did not fit in the reply.
+            request.offset, request.limit = offset + len(found), limit - len(found)
 
     def overview(self) -> Steps[Overview]:
         reply = yield "GetOverview", pb.GetOverviewRequest(**self._name_and_uid)
