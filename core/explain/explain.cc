@@ -85,9 +85,9 @@ class Explainer {
                                     : v1::Explanation::Bound::SIDE_MIN);
       }
       // What has no effect at all ends on a bound by chance, unless a constraint puts it there.
-      if (weighed && shares[name] < 1e-5 && problem_.criteria.constraints() == 0) continue;
-      phrases.push_back(absl::StrCat(name, " at its ", bound.is_max ? "max" : "min", " of ",
-                                     FormatNumber(bound.value)));
+      if (weighed && shares[name] < 1e-4 && problem_.criteria.constraints() == 0) continue;
+      phrases.push_back(
+          absl::StrFormat("%s at its %s of %.7g", name, bound.is_max ? "max" : "min", bound.value));
     }
     if (phrases.empty()) return;
     out_.add_findings(
@@ -144,9 +144,8 @@ class Explainer {
                                            " cannot be told: ", importance.obstacle, "."));
     }
     if (importance.logarithmic) {
-      out_.add_caveats(absl::StrCat("The shares and the fit of ", name,
-                                    " are on a logarithmic scale, since a few extreme values "
-                                    "hide all others."));
+      out_.add_caveats(absl::StrCat("A few extreme values of ", name,
+                                    " decide its shares; its fit is on a logarithmic scale."));
     }
     if (shares.size() == 1) return;
     std::vector<std::string> major;

@@ -14,6 +14,8 @@ constexpr int kMostModelledGenes = 50;
 constexpr int kFewestResults = 8;
 // With fewer, not even a clear pattern passes the test of the neighbours.
 constexpr int kFewestToTellNoise = 15;
+// Noise all but never reaches this R squared.
+constexpr double kClearFit = 0.8;
 // Of the model, for each objective.
 constexpr int kPredictions = 30'000;
 
@@ -120,7 +122,7 @@ Importance ModelObjective(const UnitSpace& space, const Measurements& measured,
                           SobolDesign& design) {
   Importance out;
   Regression model(measured, design.draws(), /*logarithmic=*/false);
-  if (!model.trusted() && !model.starved()) {
+  if (!model.trusted() && model.heavy_tailed()) {
     Regression bent(measured, design.draws(), /*logarithmic=*/true);
     out.logarithmic = bent.trusted();
     if (out.logarithmic) model = std::move(bent);
@@ -128,8 +130,8 @@ Importance ModelObjective(const UnitSpace& space, const Measurements& measured,
   out.fit = model.fit();
   if (model.trusted()) {
     NameShares(space, design.Effects(model), out);
-  } else if (model.starved()) {
-    out.obstacle = "too few of its results lie apart from each other";
+  } else if (model.fit() >= kClearFit || model.fits()) {
+    out.obstacle = "its results cover too little of the space";
   } else {
     out.obstacle = absl::StrFormat("a model predicts unseen results too poorly (R squared %.2f)",
                                    std::max(model.fit(), 0.0));
@@ -166,8 +168,8 @@ std::vector<Importance> MeasureImportance(const Problem& problem, const Sample& 
       if (!design) design.emplace(space);
       out = ModelObjective(space, measured, *design);
     }
-    out.like_noise = out.shares.empty() && measured.points.rows() >= kFewestToTellNoise &&
-                     !NeighboursAgree(measured);
+    out.like_noise = out.shares.empty() && out.fit < kClearFit &&
+                     measured.points.rows() >= kFewestToTellNoise && !NeighboursAgree(measured);
   }
   return all;
 }

@@ -14,7 +14,7 @@ struct Importance {
   // By element, the greatest first. Empty unless the model can be trusted.
   std::vector<std::pair<std::string, double>> shares;
   std::optional<double> fit;
-  // Whether both are of the objective's logarithm, since its plain values could not be modelled.
+  // Whether the fit is of the objective's logarithm, since its plain values could not be modelled.
   bool logarithmic = false;
   // Whether there are results enough to tell, and noise would explain them as well.
   bool like_noise = false;

@@ -8,6 +8,8 @@ namespace {
 
 constexpr int kModelledPoints = 200;
 constexpr int kComparedPoints = 300;
+// Times the median distance from the least value.
+constexpr double kHeavyTail = 20;
 constexpr int kFolds = 10;
 constexpr int kFittingSteps = 20;
 // Up to this many points, and a few for each column, lengths can be fitted to pure noise. Each fold
@@ -56,15 +58,25 @@ double EvenGap(const Matrix& draws, int numbers, int64_t count) {
   return std::min(gaps[gaps.size() / 2], static_cast<double>(draws.columns()));
 }
 
-Warp ScaleFor(std::vector<double> values, bool logarithmic) {
-  std::ranges::sort(values);
-  // Halves, since the difference of two finite values may overflow.
-  const double range = values.back() / 2 - values.front() / 2;
-  const double near = values[values.size() / 4] / 2 - values.front() / 2;
-  if (!logarithmic) return {Warp::Shape::kPlain, values.front(), range > 0 ? range : 1, values};
-  return {Warp::Shape::kLog, values.front(), near > 0 ? near : std::max(1e-300, range * 1e-6),
-          values};
-}
+// Half the distances from the least value to the weighted median and to the greatest, since the
+// difference of two finite values may overflow.
+struct Extent {
+  Extent(ConstRow values, ConstRow weights) : least(std::ranges::min(values)) {
+    std::vector<std::pair<double, double>> sorted;
+    for (size_t i = 0; i < values.size(); ++i) sorted.emplace_back(values[i], weights[i]);
+    std::ranges::sort(sorted);
+    double below = std::accumulate(weights.begin(), weights.end(), 0.0) / 2;
+    for (const auto& [value, weight] : sorted) {
+      greatest = value / 2 - least / 2;
+      if (below > 0 || median == 0) median = greatest;
+      below -= weight;
+    }
+  }
+
+  double least;
+  double median = 0;
+  double greatest = 0;
+};
 
 GaussianProcess::Prior PriorFor(int columns) {
   return {.length = 0.3 * std::sqrt(columns), .log_noise = -5};
@@ -106,6 +118,25 @@ double WeightedRSquared(ConstRow values, ConstRow predicted, ConstRow weights) {
   return total > 0 && std::isfinite(missed / total) ? 1 - missed / total : 0;
 }
 
+// The share of the variance over the whole space that a process believes it knows. A test on the
+// results cannot show what lies where there are none.
+double KnownShare(const GaussianProcess& process, const Matrix& draws) {
+  Matrix at = draws;
+  at.Resize(std::min<int64_t>(at.rows(), 500));
+  std::vector<double> means(at.rows());
+  std::vector<double> deviations(at.rows());
+  process.Predict(at, means, deviations);
+  const double mean =
+      std::accumulate(means.begin(), means.end(), 0.0) / static_cast<double>(means.size());
+  double known = 0;
+  double unknown = 0;
+  for (size_t i = 0; i < means.size(); ++i) {
+    known += std::pow(means[i] - mean, 2);
+    unknown += std::pow(deviations[i], 2);
+  }
+  return known / (known + unknown);
+}
+
 }  // namespace
 
 // The correlation of each value's rank with that of its nearest other point.
@@ -136,10 +167,10 @@ bool NeighboursAgree(const Measurements& measured) {
   return products > 3 * std::sqrt(1.6 / static_cast<double>(tested)) * squares;
 }
 
-Regression::Regression(const Measurements& measured, const Matrix& draws, bool logarithmic)
-    : columns_(measured.points.columns()) {
+Regression::Regression(const Measurements& measured, const Matrix& draws, bool logarithmic) {
+  const int columns = measured.points.columns();
   const FurthestFirst order(measured);
-  Measurements chosen{Matrix(0, columns_), measured.numbers};
+  Measurements chosen{Matrix(0, columns), measured.numbers};
   std::vector<double> weights;
   // Half the distance that even draws would have is room enough.
   const double room = EvenGap(draws, measured.numbers, std::ssize(order.rows)) / 4;
@@ -149,27 +180,37 @@ Regression::Regression(const Measurements& measured, const Matrix& draws, bool l
     weights.push_back(std::min(1.0, order.gaps[i] / room));
   }
   roomy_points_ = std::accumulate(weights.begin(), weights.end(), 0.0);
-  std::ranges::transform(chosen.values, chosen.values.begin(),
-                         ScaleFor(chosen.values, logarithmic));
+  const Extent extent(chosen.values, weights);
+  heavy_tailed_ = extent.greatest / kHeavyTail > extent.median;
+  const Warp scale(logarithmic ? Warp::Shape::kLog : Warp::Shape::kPlain, extent.least,
+                   std::max(logarithmic ? extent.median : extent.greatest, 1e-300), chosen.values);
+  std::ranges::transform(chosen.values, chosen.values.begin(), scale);
+  if (logarithmic) {
+    // An exponential would blow the model's errors up beyond the values that it has seen.
+    to_plain_ = [scale, extent, seen = std::ranges::minmax(chosen.values)](double mean) {
+      const double value = scale.Inverse(std::clamp(mean, seen.min, seen.max));
+      return std::min((value / 2 - extent.least / 2) / extent.greatest, 1.0);
+    };
+  }
 
-  const GaussianProcess::Prior prior = PriorFor(columns_);
-  std::vector<double> parameters = GaussianProcess::LikeliestBefore(prior, columns_);
+  const GaussianProcess::Prior prior = PriorFor(columns);
+  std::vector<double> parameters = GaussianProcess::LikeliestBefore(prior, columns);
   process_.emplace(Sites(chosen.points, chosen.numbers), chosen.values, prior, kFittingSteps,
                    parameters);
   fit_ = WeightedRSquared(chosen.values, PredictUnseen(chosen, parameters), weights);
+  knowledge_ = KnownShare(*process_, draws);
 }
 
 std::vector<double> Regression::Predict(const Matrix& at) const {
   std::vector<double> means(at.rows());
   process_->Predict(at, means, {});
+  if (to_plain_) std::ranges::transform(means, means.begin(), to_plain_);
   return means;
 }
 
-bool Regression::starved() const { return roomy_points_ < std::max(6, columns_ + 2); }
-
 // The fewer the points, the better a fit that luck can bring.
-bool Regression::trusted() const {
-  return !starved() && fit_ >= std::max(0.5, 1 - roomy_points_ / 60);
-}
+bool Regression::fits() const { return fit_ >= std::max(0.5, 1 - roomy_points_ / 60); }
+
+bool Regression::trusted() const { return fits() && roomy_points_ >= 5 && knowledge_ >= 0.7; }
 
 }  // namespace genepool

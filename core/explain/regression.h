@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -27,21 +28,25 @@ class Regression {
   // distance from the least value.
   Regression(const Measurements& measured, const Matrix& draws, bool logarithmic);
 
-  // On the model's own scale.
+  // Of the plain values, but for an offset and a factor.
   std::vector<double> Predict(const Matrix& at) const;
 
-  // R squared, by cross-validation.
+  // R squared on the model's own scale, by cross-validation.
   double fit() const { return fit_; }
   // Whether that is more than luck, and enough to go by.
+  bool fits() const;
+  // Whether the points also cover enough of the space.
   bool trusted() const;
-  // Whether too few points lie apart for any fit to be trusted.
-  bool starved() const;
+  // Whether a few values are far above all others.
+  bool heavy_tailed() const { return heavy_tailed_; }
 
  private:
   std::optional<GaussianProcess> process_;
+  std::function<double(double)> to_plain_;
   double fit_ = 0;
   double roomy_points_ = 0;
-  int columns_;
+  double knowledge_ = 0;
+  bool heavy_tailed_ = false;
 };
 
 }  // namespace genepool
