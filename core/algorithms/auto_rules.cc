@@ -66,9 +66,10 @@ void AddGa(const Traits& traits, v1::Auto& plan) {
   if (traits.has_permutation) UseEveryPermutationMove(*ga.mutable_mutation());
 }
 
-// Annealing is at its best at the end of its cycle, and needs to compare each move with its origin.
+// Annealing is poor until the end of its cycle, which a time limit may cut short, and needs to
+// compare each move with its origin.
 bool SuitsAnnealing(const Setting& setting, const Traits& traits) {
-  return setting.ExpectsWholeBudget() &&
+  return setting.ExpectsWholeBudget() && !setting.stop.has_time() &&
          2 * setting.problem.space.CountGenes(GeneKind::kPermutation) >= traits.genes &&
          !traits.asynchronous && !traits.noisy && setting.problem.criteria.steps() == 0;
 }

@@ -24,6 +24,18 @@ absl::StatusOr<bool> EraseIfUnfinished(Store& store, int64_t key) {
   return true;
 }
 
+// A server that ended between retiring a session and storing its successor has left the name free.
+absl::Status SettleSuccession(Journal journal, storage::Head head,
+                              std::map<std::string, Directory::Actor>& sessions) {
+  if (!sessions.contains(head.former_name())) {
+    sessions[head.former_name()] = sessions.extract(head.name()).mapped();
+    head.set_name(head.former_name());
+  }
+  head.clear_former_name();
+  journal.Put(RecordKind::kHead, 0, head);
+  return journal.Commit();
+}
+
 }  // namespace
 
 Directory::Directory(Store& disk, Scheduler& scheduler, const ServerLimits& limits,
@@ -39,6 +51,7 @@ Directory::Directory(Store& disk, Scheduler& scheduler, const ServerLimits& limi
 absl::Status Directory::TakeOver(std::function<bool()> still_active) {
   ASSIGN_OR_RETURN(const std::vector<int64_t> keys, shared_.disk.ListSessions());
   std::map<std::string, Actor> sessions;
+  std::vector<std::pair<int64_t, storage::Head>> retiring;
   for (const int64_t key : keys) {
     const auto head = Journal(shared_.disk, key, true).ReadSingle<storage::Head>(RecordKind::kHead);
     if (!head.ok() && !absl::IsDataLoss(head.status())) return head.status();
@@ -50,7 +63,11 @@ absl::Status Directory::TakeOver(std::function<bool()> still_active) {
       spdlog::error("a stored session is too damaged to tell its name; it is listed as {}", name);
     }
     sessions[name] = std::make_shared<SessionActor>(shared_, key, true);
+    if (head.ok() && *head && !(*head)->former_name().empty() && (*head)->name() == name)
+      retiring.emplace_back(key, **head);
   }
+  for (auto& [key, head] : retiring)
+    RETURN_IF_ERROR(SettleSuccession(Journal(shared_.disk, key, true), std::move(head), sessions));
   const MutexLock lock(mutex_);
   sessions_.swap(sessions);
   if (!keys.empty()) last_key_ = std::max(last_key_, keys.back());
@@ -98,6 +115,11 @@ absl::StatusOr<Directory::Actor> Directory::Find(const std::string& name) {
   const auto found = sessions_.find(name);
   if (found == sessions_.end()) return NoSuchSession(name);
   return found->second;
+}
+
+bool Directory::ListIfFree(const std::string& name, const Actor& actor) {
+  const MutexLock lock(mutex_);
+  return CheckServing().ok() && sessions_.try_emplace(name, actor).second;
 }
 
 void Directory::Unlist(const std::string& name, const Actor& actor) {

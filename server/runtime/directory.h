@@ -52,6 +52,8 @@ class Directory {
                                    std::shared_ptr<Call> first_call);
   // Lists `actor` under a free name such as "NAME.old1" too, and returns that.
   absl::StatusOr<std::string> ReserveRetiredName(const std::string& name, const Actor& actor);
+  // Lists `actor` under `name` too. False if another has it.
+  bool ListIfFree(const std::string& name, const Actor& actor);
   // Unless the name has gone to another.
   void Unlist(const std::string& name, const Actor& actor);
 

@@ -12,6 +12,22 @@
 namespace genepool {
 namespace {
 
+// A session that made way for one that could not be made gets its name back.
+void EndSuccession(Directory& directory, const Directory::Actor& former, const std::string& name,
+                   const std::string& retired_as, bool made, std::function<void()> done) {
+  const bool returns = !made && directory.ListIfFree(name, former);
+  auto call = std::make_shared<Call>();
+  call->change = [returns](Session& session) {
+    session.EndSuccession(/*succeeded=*/!returns);
+    return absl::OkStatus();
+  };
+  call->done = [=, &directory, done = std::move(done)](const absl::Status& status) {
+    if (returns) directory.Unlist(status.ok() ? retired_as : name, former);
+    done();
+  };
+  former->Submit(std::move(call));
+}
+
 class Creation : public std::enable_shared_from_this<Creation> {
  public:
   Creation(Directory& directory, const v1::CreateSessionRequest& request, v1::Session& response,
@@ -135,7 +151,13 @@ class Creation : public std::enable_shared_from_this<Creation> {
   void TakeNameIfFree(const Directory::Actor& holder, absl::Status status) {
     const std::string retired_as = std::exchange(retired_as_, {});
     if (!status.ok() && !retired_as.empty()) directory_.Unlist(retired_as, holder);
-    if (status.ok() && !retired_as.empty()) predecessor_ = retired_as;
+    if (status.ok() && !retired_as.empty()) {
+      predecessor_ = retired_as;
+      done_ = [&directory = directory_, holder, name = name(), retired_as,
+               done = std::move(done_)](const absl::Status& made) {
+        EndSuccession(directory, holder, name, retired_as, made.ok(), [done, made] { done(made); });
+      };
+    }
     const bool name_is_free = status.ok() ? !retired_as.empty() : absl::IsNotFound(status);
     if (!name_is_free) return done_(std::move(status));
     directory_.Unlist(name(), holder);
@@ -145,7 +167,7 @@ class Creation : public std::enable_shared_from_this<Creation> {
   Directory& directory_;
   const v1::CreateSessionRequest& request_;
   v1::Session& response_;
-  const Done done_;
+  Done done_;
   Submission submission_;
   std::optional<Source> source_;
   std::string retired_as_;  // Until that is committed.

@@ -258,6 +258,8 @@ void Ledger::TakeResult(int64_t id, ConstRow result, const storage::Note* note, 
   open_.Of(id).SetResult(id, result, note, id <= head.known() ? Stamp() : stamp);
   if (note != nullptr && !note->json_metadata().empty())
     data_.NeedFeatures({"genepool.storage.Note.json_metadata"});
+  if (note != nullptr && note->without_objectives())
+    data_.NeedFeatures({"genepool.storage.Note.without_objectives"});
   if (id <= head.known()) return;
   head.set_evaluations(head.evaluations() + 1);
   if (IsFailure(result)) head.set_failed(head.failed() + 1);

@@ -106,7 +106,9 @@ class LockstepPacing : public Pacing {
 
   void RetryFailures() override {
     if (const int generation = generation_size(); generation > 0) {
-      if (!ledger_.best() && data_.head().batches() > 0 && data_.head().amendments() == 0 &&
+      const bool only_failures =
+          !ledger_.best() && data_.head().failed() == data_.head().evaluations();
+      if (only_failures && data_.head().batches() > 0 && data_.head().amendments() == 0 &&
           !data_.head().has_restart())
         return StartOver();
       // Otherwise one point that always fails, in a batch of its own, would block every resume.

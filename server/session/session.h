@@ -46,6 +46,8 @@ class Session {
                         const v1::Spec& resolved);
   // Makes way for a successor.
   void Retire(const std::string& new_name);
+  // Once that is stored; or, with `succeeded` false, takes the name back.
+  void EndSuccession(bool succeeded);
 
   // Recovers the search, which reading a session does not need, and lets it catch up.
   absl::Status StartSearching();

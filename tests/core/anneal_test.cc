@@ -17,9 +17,10 @@ TEST(Anneal, IsChosenForPermutationsWithAKnownEnd) {
   };
   for (const std::string& more :
        {std::string(), Reals(3), std::string("constraints { name: 'c' }")})
-    EXPECT_EQ(choice(more + "stop { evaluations: 900 time { seconds: 9 } }"), "auto (anneal)");
+    EXPECT_EQ(choice(more + "stop { evaluations: 900 }"), "auto (anneal)");
   for (const char* more :
-       {"", "stop { evaluations: 900 stagnation: 9 }", "stop { evaluations: 900 } noisy: true"}) {
+       {"", "stop { evaluations: 900 stagnation: 9 }", "stop { evaluations: 900 } noisy: true",
+        "stop { evaluations: 900 time { seconds: 9 } }"}) {
     EXPECT_EQ(choice(more), "auto (ga)") << more;
   }
 }

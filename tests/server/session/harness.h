@@ -70,6 +70,7 @@ class FaultyStore : public Store {
  public:
   absl::Status Commit(Transaction transaction) override {
     if (throwing) throw std::bad_alloc();
+    if (commits_left-- == 0) failing = true;
     if (failing) return absl::UnavailableError("the disk is full");
     format = std::max(format, transaction.format);
     unsynced_.push_back(transaction);
@@ -97,6 +98,7 @@ class FaultyStore : public Store {
   }
 
   bool failing = false;
+  int64_t commits_left = -1;  // Until it starts to fail.
   bool throwing = false;
   int syncs = 0;
   int reads = 0;

@@ -62,6 +62,30 @@ TEST_F(Lifecycle, FreshKeepsTheOldSessionOnceHoweverOftenItIsRetried) {
   EXPECT_THAT(Names(), ::testing::ElementsAre("s", "s.old1"));
 }
 
+TEST_F(Lifecycle, CarryingOnUnderTheSameNameIsAllOrNothingWhereverTheServerEnds) {
+  ASSERT_TRUE(Create(Sphere("algorithm: random")).ok());
+  const int results = Step();
+  uid.clear();
+  v1::CreateSessionRequest request = Creation(Sphere("start_from: s"));
+  request.set_fresh(true);
+  int commits = 0;
+  for (store.commits_left = 0; !Create(request).ok(); store.commits_left = ++commits) {
+    store.failing = false;
+    store.CutPower();
+    Restart();
+    ASSERT_THAT(Names(), ::testing::ElementsAre("s")) << commits;
+    ASSERT_EQ(Get().evaluations(), results);
+  }
+  EXPECT_GE(commits, 3);
+  store.failing = false;
+  store.commits_left = -1;
+  Restart();
+  EXPECT_EQ(Get().known(), results);
+  ASSERT_TRUE(Call(&SessionManager::DeleteSession, About<v1::DeleteSessionRequest>()).ok());
+  Restart();
+  EXPECT_THAT(Names(), ::testing::ElementsAre("s.old1"));
+}
+
 TEST_F(Lifecycle, AResultForADeletedSessionNeverReachesItsSuccessor) {
   ASSERT_TRUE(Create(kSphere).ok());
   Ask();

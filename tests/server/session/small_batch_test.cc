@@ -115,6 +115,19 @@ TEST_F(SmallBatch, AFailedFirstGenerationIsAllGivenBack) {
   EXPECT_EQ(History(), straight.History());
 }
 
+TEST_F(SmallBatch, StoppedEvaluationsAreNotGivenBackWithTheFailures) {
+  Make("early_stopping: {steps: 9}");
+  v1::Result stopped;
+  stopped.set_id(IdsOf(Ask())[0]);
+  stopped.add_curve(1);
+  ASSERT_TRUE(Tell({stopped}).ok());
+  FailUntilTheEnd();
+  const std::string first = History().front();
+  ASSERT_THAT(first, ::testing::HasSubstr("stopped_at: 1"));
+  ASSERT_TRUE(SetState(v1::STATE_RUNNING).ok());
+  EXPECT_THAT(History(), ::testing::Contains(first));
+}
+
 TEST_F(SmallBatch, StartingOverKeepsTheParallelismAndForgetsTheRounds) {
   Make();
   ASSERT_TRUE(SetParallelism(2).ok());
