@@ -23,7 +23,15 @@ absl::Status AskAndTell() {
   auto session = client->CreateSession(request);
   if (!session.ok()) return session.status();
   LOOP
-  return batch.status();
+  if (!batch.ok()) return batch.status();
+  AMEND
+  return changed.status();
+}
+
+double TrainOneEpoch() { return 1; }
+genepool::v1::Result Train(const genepool::v1::Session* session,
+                           const genepool::v1::Candidate& candidate) {
+  TRAIN
 }
 
 int main() { std::cout << Optimize() << " " << AskAndTell(); }
@@ -42,7 +50,9 @@ def test_the_manuals_snippets_build_and_run_against_the_installed_package(box, t
     worker, packed = (one for one in snippets("cpp") if one.startswith("#include"))
     includes, loop = packed.split("\n\n", 1)
     program = PROGRAM.replace("INCLUDES", includes).replace("WORKER", worker).replace("LOOP", loop)
-    box.write("tune.cc", program)
+    (amend,) = (one for one in snippets("cpp") if "ChangeHistory" in one)
+    (train,) = (one for one in snippets("cpp") if "MissesCutoff" in one)
+    box.write("tune.cc", program.replace("AMEND", amend).replace("TRAIN", train))
     (project,) = snippets("cmake")
     box.write(
         "CMakeLists.txt", project + "file(SIZE ${genepool_PROTO_DIR}/genepool/v1/spec.proto _)"
