@@ -294,13 +294,32 @@ def test_samplers_that_share_a_study_know_of_each_others_running_trials(client):
     assert by_trial(session)[running.number].objectives == {"value": 0.5}
 
 
+def test_a_long_study_takes_in_the_trials_of_others_in_groups(client):
+    def trials_in_session_after_adding(count):
+        for x, y in generator.uniform(-5, 5, (count, 2)).tolist():
+            params = {"x": x, "y": y}
+            value = bowl(optuna.trial.FixedTrial(params))
+            study.add_trial(optuna.create_trial(params=params, distributions=space, value=value))
+        study.optimize(bowl, 1)
+        return only_session(client).status().evaluations
+
+    generator = np.random.default_rng(1)
+    space = dict.fromkeys("xy", FloatDistribution(-5, 5))
+    study = new_study(client)
+    assert trials_in_session_after_adding(600) == 601
+    assert trials_in_session_after_adding(40) == 602
+    assert trials_in_session_after_adding(40) == 683
+    study.optimize(bowl, 10)
+    assert study.best_value < 1e-5
+
+
 def test_a_small_space_is_tried_in_full_and_then_repeated():
     def nine_points(trial):
         if trial.suggest_categorical("kind", ["plain", "tuned"]) == "plain":
             return 9
         return trial.suggest_int("level", 1, 8)
 
-    study = new_study()
+    study = new_study(n_trials=9)
     for params in ({"kind": "plain"}, {"kind": "tuned", "level": 4}):
         study.enqueue_trial(params)
     study.optimize(nine_points, 2)
@@ -309,8 +328,8 @@ def test_a_small_space_is_tried_in_full_and_then_repeated():
     assert sorted(values[:7]) == [1, 2, 3, 5, 6, 7, 8]
     for trial, value in zip(running, values, strict=True):
         study.tell(trial, value)
-    study.optimize(nine_points, 3)
-    assert len(study.get_trials(states=[TrialState.COMPLETE])) == 17
+    study.optimize(nine_points, 30)
+    assert len(study.get_trials(states=[TrialState.COMPLETE])) == 44
 
 
 def test_the_options_reach_the_session_and_the_plan_is_no_limit(client):
@@ -338,7 +357,7 @@ def test_a_pickled_study_goes_on_with_its_running_trial():
     restored.tell(running.number, value)
     restored.optimize(bowl, 12)
     assert restored.best_value < 1e-3
-    assert b"genepool.integrations.optuna._sampler" not in pickle.dumps(study.sampler)
+    assert b"genepool.integrations.optuna._" not in pickle.dumps(study.sampler)
 
 
 def test_it_outlives_its_session_and_its_connection(client):
@@ -354,6 +373,26 @@ def test_it_outlives_its_session_and_its_connection(client):
     session.delete()
     study.optimize(bowl, 1)
     assert len(by_trial(only_session(client))) == 11
+
+
+def test_a_forked_process_leaves_its_parents_session_alone(python):
+    process = python("""
+        import multiprocessing
+        import optuna
+        from genepool.integrations.optuna import GenepoolSampler
+
+        def go_on():
+            study.optimize(lambda trial: (trial.suggest_float("x", -5, 5) - 1) ** 2, 6)
+            print(len(study.trials), flush=True)
+
+        study = optuna.create_study(sampler=GenepoolSampler(1))
+        go_on()
+        child = multiprocessing.get_context("fork").Process(target=go_on)
+        child.start()
+        child.join()
+        go_on()
+    """)
+    assert process.communicate(timeout=DEADLINE)[0].split() == ["6", "12", "12"]
 
 
 def test_one_sampler_serves_studies_in_turn():

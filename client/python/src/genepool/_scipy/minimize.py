@@ -22,7 +22,7 @@ from genepool._scipy.problem import Problem
 from genepool._scipy.screening import Screen
 from genepool._transport.addresses import Addresses
 
-_EVALUATIONS_PER_VARIABLE = 1000
+EVALUATIONS_PER_VARIABLE = 1000
 
 
 @naming_equivalents
@@ -113,7 +113,7 @@ def minimize(
         callback: Called after each generation with the best `x`, or with the `Result` so far if
             its parameter is named `intermediate_result`. A second parameter, `convergence`, gets
             the share of the budget that is spent. Returning True or raising StopIteration ends
-            the search.
+            the search. It is also called after a last generation that is not complete.
         progress: Whether to show a bar. Default: on a terminal and in a notebook.
         server: An address or several, as in `connect`. The token and the TLS settings come from
             the `GENEPOOL_*` variables. Default: a private server.
@@ -144,7 +144,7 @@ def minimize(
         "stagnation": stagnation,
     }
     if all(rule is None for rule in stop.values()):
-        stop["evaluations"] = _EVALUATIONS_PER_VARIABLE * len(box.lower)
+        stop["evaluations"] = EVALUATIONS_PER_VARIABLE * len(box.lower)
     is_stored = server is not None or data is not None
     settings: dict[str, Any] = {
         "objectives": [{"name": f"f{i}"} for i in range(objectives) if objectives > 1],

@@ -15,7 +15,7 @@ from genepool._errors import InvalidArgumentError
 from genepool._layout import Floats
 from genepool._records import Result
 from genepool._scipy.forms import Box, Constraint, read_constraints
-from genepool._scipy.minimize import minimize
+from genepool._scipy.minimize import EVALUATIONS_PER_VARIABLE, minimize
 from genepool.integrations._hosts import require_host
 
 require_host("scipy")
@@ -33,7 +33,6 @@ _KEYWORD_OF_OPTION = {
     "disp": "progress",
 }
 _STOP_RULES = ("evaluations", "generations", "time", "target", "stagnation")
-_EVALUATIONS_PER_VARIABLE = 1000
 _STAGNATION_UNDER_TOL = 20
 # The line that called SciPy, from a function that `method` calls.
 _USERS_LINE = 4
@@ -139,7 +138,7 @@ def _read_options(options: dict[str, Any], variables: int) -> dict[str, Any]:
         keywords["seed"] = int.from_bytes(keywords["seed"].bytes(8), "little")
     if "tolerance" in keywords and "stagnation" not in keywords:
         if keywords.keys().isdisjoint(_STOP_RULES):
-            keywords["evaluations"] = _EVALUATIONS_PER_VARIABLE * variables
+            keywords["evaluations"] = EVALUATIONS_PER_VARIABLE * variables
         keywords["stagnation"] = _STAGNATION_UNDER_TOL
     return keywords
 
@@ -191,7 +190,8 @@ def _adapt_callback(
 
 
 def _as_optimize_result(result: Result, constraints: list[Constraint]) -> OptimizeResult:
-    answer = OptimizeResult({key: result[key] for key in ("x", "fun", "nfev", "nit")})
+    answer = OptimizeResult()
+    answer.update(x=result.x, fun=result.fun, nfev=result.nfev, nit=result.nit)
     if constraints:
         answer["maxcv"] = _largest_violation(result, constraints)
     return answer

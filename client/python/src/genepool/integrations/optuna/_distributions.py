@@ -17,7 +17,7 @@ from genepool.integrations._labels import choice_labels
 
 Range = FloatDistribution | IntDistribution
 
-# A range that this many trials in a row have used has replaced the earlier ones.
+# A new range that this many trials in a row have used has replaced the earlier ones.
 _TRIALS_TO_SETTLE = 5
 
 
@@ -44,7 +44,9 @@ def count_values(distribution: BaseDistribution) -> float:
 def covering(used: Sequence[BaseDistribution]) -> BaseDistribution:
     """One to search in, for a parameter that has had these, the latest last."""
     latest = used[-1]
-    if not isinstance(latest, Range) or all(one == latest for one in used[-_TRIALS_TO_SETTLE:]):
+    since = used[used.index(latest) :]
+    has_settled = len(since) >= _TRIALS_TO_SETTLE and all(one == latest for one in since)
+    if has_settled or not isinstance(latest, Range):
         return latest
     alike = [one for one in used if isinstance(one, type(latest)) and one.log == latest.log]
     low, high = min(one.low for one in alike), max(one.high for one in alike)

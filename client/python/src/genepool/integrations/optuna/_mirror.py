@@ -17,9 +17,12 @@ from genepool.integrations._hosts import common_settings
 from genepool.integrations._labels import Labels
 from genepool.integrations.optuna._problem import Problem
 from genepool.integrations.optuna._space import Point
+from genepool.v1 import optimizer_pb2
 
-# An addition makes a population method begin again. So beyond this many trials, which is where
-# `auto` turns to one, those of other processes wait until they are a share of all.
+# Before `auto` turns to a population method, however many trials the study had before.
+_TRIALS_ON_MODELS = 300
+# An addition makes a population method begin again. So beyond this many trials, those of other
+# processes wait until they are a share of all.
 _TRIALS_ADDED_AT_ONCE = 300
 _SHARE_ADDED_LATER = 0.1
 # The fewest open candidates that a session has room for.
@@ -40,25 +43,33 @@ class Mirror:
     """Each trial is a candidate: one that the session proposed, or one that is added to it."""
 
     def __init__(
-        self, client: Client, study_name: str, problem: Problem, options: Options, seed: int
+        self,
+        client: Client,
+        study_name: str,
+        problem: Problem,
+        options: Options,
+        seed: int,
+        finished_trials: int,
     ) -> None:
+        algorithm = options.algorithm
+        if algorithm in (None, "auto"):
+            algorithm = {"auto": {"handover": {"after": finished_trials + _TRIALS_ON_MODELS}}}
         spec = problem.spec() | common_settings(options.server)
-        spec |= {"algorithm": options.algorithm, "stop": {"evaluations": options.n_trials}}
+        spec |= {"algorithm": algorithm, "stop": {"evaluations": options.n_trials}}
         spec |= {"asynchronous": True, "noisy": options.noisy}
         if options.noisy:
             spec["remeasure"] = {"share": 0}  # A study's best is one trial, whatever others say.
         name = f"{Labels(taken=()).new(study_name)}.{uuid.uuid4().hex[:12]}"
         self.problem = problem
         self._session = client.create(spec, name=name, seed=seed)
-        self._budget = options.n_trials
+        _drop_budget(client, name)
+        if finished_trials > 1:
+            # The first candidate was chosen when the session was made, in ignorance of them.
+            self._session.withdraw(self._session.ask(1))
         self._repeats_points = options.noisy
         self._followed: set[int] = set()  # The numbers of trials that need no adding.
         self._open: dict[int, int] = {}  # By trial, the id of its candidate.
         self._points: set[tuple[tuple[str, float], ...]] = set()
-
-    def skip_first_candidate(self) -> None:
-        """It was chosen when the session was made, in ignorance of the trials."""
-        self._session.withdraw(self._session.ask(1))
 
     def follow(self, trials: Sequence[FrozenTrial]) -> None:
         self.tell(trials)
@@ -87,7 +98,6 @@ class Mirror:
         """None if the search has nothing new."""
         if not self._repeats_points and self.problem.space.is_within(len(self._points)):
             return None
-        self._make_room(1)
         # The points of running trials that were added come out first.
         while batch := self._session.ask(1, _SECONDS_TO_WAIT if self._open else None):
             if (candidate := int(batch.ids[0])) in self._open.values():
@@ -107,7 +117,6 @@ class Mirror:
 
     def _add(self, rows: Sequence[tuple[FrozenTrial, Point]]) -> None:
         """As candidates, since only those can be running, or can have failed or been pruned."""
-        self._make_room(len(rows))
         ids = self._session.add([self.problem.row(point) for _, point in rows])
         for (trial, point), candidate in zip(rows, ids, strict=True):
             self._open_candidate(trial, candidate, point)
@@ -118,8 +127,10 @@ class Mirror:
         self._open[trial.number] = candidate
         self._points.add(tuple((name, float(f"{place:.14g}")) for name, place in point.items()))
 
-    def _make_room(self, count: int) -> None:
-        """The budget is only a plan: it is Optuna that ends the search."""
-        if (needed := len(self._followed) + count) > self._budget:
-            self._session.resume(evaluations=2 * needed)
-            self._budget = 2 * needed
+
+def _drop_budget(client: Client, name: str) -> None:
+    """The search keeps the plan that it made for the budget, but it is Optuna that ends it."""
+    request = optimizer_pb2.UpdateSessionRequest()
+    request.session.name = name
+    request.update_mask.paths.append("stop")
+    client.call("UpdateSession", request)

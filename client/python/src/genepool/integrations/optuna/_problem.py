@@ -32,14 +32,14 @@ class Problem:
     @classmethod
     def learn(cls, directions: Sequence[StudyDirection], trials: Sequence[FrozenTrial]) -> Problem:
         complete = [trial for trial in trials if trial.state == TrialState.COMPLETE]
-        constraints = sorted({key for trial in complete for key in trial.constraints})
+        constraints = sorted({key for trial in complete for key in _constraints(trial)})
         steps = max(map(_steps_needed, trials)) if any(map(_was_stopped, trials)) else 0
         return cls(Space.learn(trials), tuple(directions), tuple(constraints), steps)
 
     def foresaw(self, trial: FrozenTrial) -> bool:
         """Whether there is nothing to learn from it."""
         has_steps = _steps_needed(trial) <= self.steps or not (self.steps or _was_stopped(trial))
-        has_constraints = trial.constraints.keys() <= set(self.constraints)
+        has_constraints = _constraints(trial).keys() <= set(self.constraints)
         return has_steps and has_constraints and self.space.foresaw(trial)
 
     def spec(self) -> dict[str, Any]:
@@ -75,7 +75,7 @@ class Problem:
         constraints: list[Any] = []
         failures, curves = {}, {}
         for candidate, trial in trials.items():
-            complete, measured = trial.state == TrialState.COMPLETE, trial.constraints
+            complete, measured = trial.state == TrialState.COMPLETE, _constraints(trial)
             objectives.append(trial.values if complete else None)
             # To Optuna a constraint that a trial has not set is met.
             constraints.append(
@@ -115,6 +115,13 @@ class Problem:
         else:
             test = f"> {condition.above}" if condition.above > -math.inf else f"< {condition.below}"
         return {"when": f"`{self._variables[condition.parent]['name']}` {test}"}
+
+
+def _constraints(trial: FrozenTrial) -> dict[str, float]:
+    if hasattr(trial, "constraints"):
+        return trial.constraints
+    values = trial.system_attrs.get("constraints") or ()  # Before Optuna 5.
+    return {str(i): value for i, value in enumerate(values)}
 
 
 def _curve(trial: FrozenTrial) -> list[float]:

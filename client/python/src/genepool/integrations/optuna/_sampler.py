@@ -136,11 +136,11 @@ class GenepoolSampler(BaseSampler):
             self._client = self._mirror = None
 
     def __getstate__(self) -> dict[str, Any]:
-        kept = ("_options", "_n_startup_trials", "_constraints_func", "_generator", "_random")
-        return {name: getattr(self, name) for name in kept}
+        kept = ("_n_startup_trials", "_constraints_func", "_generator", "_random")
+        return {name: getattr(self, name) for name in kept} | {"_options": vars(self._options)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update(state, _options=Options(**state["_options"]))
         self._start_afresh()
 
     def _seed(self, seed: int | None) -> None:
@@ -201,11 +201,9 @@ class GenepoolSampler(BaseSampler):
         if self._client is None:
             self._client = open_client(self._options.server)
         seed = int(self._generator.integers(2**63))
-        mirror = Mirror(self._client, study_name, problem, self._options, seed)
-        if len(self._learnt) > 1:
-            mirror.skip_first_candidate()
-        self._mirror = mirror
-        return mirror
+        finished = len(self._learnt)
+        self._mirror = Mirror(self._client, study_name, problem, self._options, seed, finished)
+        return self._mirror
 
 
 def _all_trials(study: Study) -> list[FrozenTrial]:

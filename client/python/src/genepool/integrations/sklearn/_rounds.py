@@ -14,6 +14,7 @@ from sklearn.exceptions import FitFailedWarning
 
 Table = dict[str, Any]  # As `cv_results_`.
 
+_ALL_FAILED = re.compile(r"\s*All the (\d+) fits failed")
 _TIMES = ("mean_fit_time", "std_fit_time", "mean_score_time", "std_score_time")
 
 
@@ -38,6 +39,7 @@ class Rounds:
         self._table: Table = {}
         self._failures: list[_Failure] = []
         self.candidates = 0
+        self.splits = 0  # Known after a round. Older versions set `n_splits_` only at the end.
 
     def scores(self, candidates: list[dict[str, Any]], callback_ctx: Any) -> list[float]:
         """The mean test score of each, by the scorer that steers the search."""
@@ -47,23 +49,25 @@ class Rounds:
             self._table = self._evaluate(candidates, callback_ctx)
         except ValueError as error:
             error_score = self._search.error_score
-            if error_score == "raise" or not re.match(r"\s*All the \d+ fits failed", str(error)):
+            if error_score == "raise" or not (fits := _ALL_FAILED.match(str(error))):
                 raise
-            seconds = (time.monotonic() - started) / len(candidates) / self._search.n_splits_
+            self.splits = int(fits[1]) // len(candidates)
+            seconds = (time.monotonic() - started) / int(fits[1])
             self._failures += [
                 _Failure(row, one, seconds, error) for row, one in enumerate(candidates, first_row)
             ]
             return [error_score] * len(candidates)
         scorers = self._scorers()
+        self.splits = sum(bool(re.match(r"split\d+_test_", key)) for key in self._table)
+        self.splits //= len(scorers)
         steering = self._search.refit if self._search.refit in scorers else scorers[0]
         return list(self._table[f"mean_test_{steering}"][-len(candidates) :])
 
     def finish(self) -> None:
         """Completes the last table, which scikit-learn keeps as `cv_results_`."""
         if not self._table:
-            fits = self.candidates * self._search.n_splits_
-            message = str(self._failures[0].error)
-            raise ValueError(re.sub(r"All the \d+ fits", f"All the {fits} fits", message, count=1))
+            summary = f"All the {self.candidates * self.splits} fits failed"
+            raise ValueError(_ALL_FAILED.sub(summary, str(self._failures[0].error), count=1))
         if self._failures:
             details = str(self._failures[0].error).rpartition("-" * 80)[2]
             warnings.warn(
@@ -98,7 +102,7 @@ class Rounds:
     def _whole_table(self) -> Table:
         """With a row for each failure, in its place. scikit-learn works out the ranks."""
         parameters = list(self._table["params"])
-        splits = range(self._search.n_splits_)
+        splits = range(self.splits)
         fits = [[self._fit(row, split) for split in splits] for row in range(len(parameters))]
         times = {key: list(self._table[key]) for key in _TIMES}
         for failure in self._failures:

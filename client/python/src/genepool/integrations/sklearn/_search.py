@@ -113,10 +113,11 @@ class GenepoolSearchCV(BaseSearchCV):  # type: ignore[misc]
             callback_ctx.call_on_fit_task_begin(estimator=self)
         with open_client(self.server) as client:
             session = client.create(spec, seed=seed, parallelism=self.parallelism)
-            self._warn_of_idle_jobs(session)
             while batch := session.ask():
                 candidates = [space.parameters(params) for params in batch.params]
                 session.tell(batch, rounds.scores(candidates, callback_ctx))
+                if rounds.candidates == len(batch):
+                    self._warn_of_idle_jobs(session, rounds.splits)
             result = session.result()
         rounds.finish()
         if result.stop_reason != "evaluations" and rounds.candidates < self.n_iter:
@@ -125,10 +126,10 @@ class GenepoolSearchCV(BaseSearchCV):  # type: ignore[misc]
         if callback_ctx is not None:
             callback_ctx.call_on_fit_task_end(estimator=self)
 
-    def _warn_of_idle_jobs(self, session: Session) -> None:
+    def _warn_of_idle_jobs(self, session: Session, splits: int) -> None:
         jobs, candidates = effective_n_jobs(self.n_jobs), session.status().parallelism
-        if self.parallelism is None and candidates and jobs >= 2 * candidates * self.n_splits_:
+        if self.parallelism is None and candidates and jobs >= 2 * candidates * splits:
             warn(
-                f"n_jobs gives {jobs} jobs, but a round has only {candidates * self.n_splits_} "
-                f"fits. To keep them busy, set parallelism={math.ceil(jobs / self.n_splits_)}"
+                f"n_jobs gives {jobs} jobs, but a round has only {candidates * splits} "
+                f"fits. To keep them busy, set parallelism={math.ceil(jobs / splits)}"
             )
