@@ -127,7 +127,7 @@ def _grid(column: Column) -> tuple[Floats, Floats]:
     if count := len(column.scale.labels):
         values = np.repeat(np.arange(count, dtype=np.float64), 2)
         return values + np.tile([-0.4999, 0.4999], count), values
-    places = column.scale.from_fraction(np.linspace(0, 1, _GRID))
+    places = column.scale.from_fraction(np.linspace(-_MARGIN, 1 + _MARGIN, _GRID))
     return places, places
 
 
