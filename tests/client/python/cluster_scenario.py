@@ -5,11 +5,11 @@ import functools
 import os
 import signal
 import sys
-import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from local_ray import confined_ray
 from objectives import picky, serial_history, sphere_spec, train, training_history, training_spec
 
 import genepool
@@ -29,6 +29,8 @@ def kill_any_node_but(head, marker, x):
         marker.touch()
         os.kill(os.getppid(), signal.SIGKILL)  # The raylet.
         os.kill(os.getpid(), signal.SIGKILL)
+    while not marker.exists():  # Or the head may do it all before the other node has a worker.
+        time.sleep(0.01)
     return picky(x)
 
 
@@ -83,15 +85,10 @@ def dask_cluster():
 
 @contextlib.contextmanager
 def ray_cluster():
-    os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
-    os.environ["HOME"] = os.getcwd()  # Ray writes a token there.
-    os.environ["RAY_raylet_start_wait_time_s"] = "120"  # noqa: SIM112 (Ray spells it so)
-    import ray
-    from ray.cluster_utils import Cluster
+    with confined_ray():
+        import ray
+        from ray.cluster_utils import Cluster
 
-    # A short path, for the sake of Ray's sockets.
-    with tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as folder:
-        os.environ["RAY_TMPDIR"] = folder
         node = {"object_store_memory": 100_000_000, "node_ip_address": "127.0.0.1"}
         quick_to_notice = {"health_check_initial_delay_ms": 0, "health_check_period_ms": 200}
         cluster = Cluster()
