@@ -116,18 +116,20 @@ def errors(found: list[dict[str, float]], variances: Floats) -> str:
 
 def compare_shares(client: genepool.Client) -> None:
     print_header(
-        "Function", "History", "Genepool answers", "Its error", "fANOVA's", "Against first order"
+        "Function", "History", "Answers", "Called rough", "Error", "fANOVA's", "Against first order"
     )
     problems = (plane(), bowl(), ishigami(0), ishigami(3), sobol_g())
     for problem, algorithm, budget in product(problems, ALGORITHMS, BUDGETS):
         size = len(problem.total)
         sessions = [search(client, problem.function, size, algorithm, budget, s) for s in SEEDS]
-        ours = [shares for one in sessions if (shares := one.explain().importance["objective"])]
+        explained = [one.explain() for one in sessions]
+        ours = [shares for one in explained if (shares := one.importance["objective"])]
         theirs = [fanova(one) for one in sessions]
         print_row(
             problem.name,
             f"`{algorithm}`, {budget}",
             f"{len(ours)} of {len(SEEDS)}",
+            sum("rough" in " ".join(one.caveats) for one in explained),
             errors(ours, problem.total),
             errors(theirs, problem.total),
             errors(theirs, problem.first_order),

@@ -59,11 +59,11 @@ class Explainer {
  private:
   Score Judge(int leader) const { return problem_.criteria.Judge(leaders_.results[leader]); }
 
-  // Its greatest share of any objective. Empty unless all are known.
+  // Its greatest share of any objective. Empty unless all are known well.
   std::map<std::string, double> GreatestShares() const {
     std::map<std::string, double> greatest;
     for (const Importance& one : importance_) {
-      if (one.shares.empty()) return {};
+      if (one.shares.empty() || one.rough) return {};
       for (const auto& [name, share] : one.shares) greatest[name] = std::max(greatest[name], share);
     }
     return greatest;
@@ -148,6 +148,11 @@ class Explainer {
                                     " decide its shares; its fit is on a logarithmic scale."));
     }
     if (shares.size() == 1) return;
+    if (importance.rough) {
+      out_.add_caveats(absl::StrCat("The shares of ", name,
+                                    " are rough: the results leave parts of the space in doubt, "
+                                    "so a variable with a small share may still matter."));
+    }
     std::vector<std::string> major;
     std::vector<std::string> slight;
     for (const auto& [variable, share] : importance.shares) {
@@ -155,8 +160,11 @@ class Explainer {
                            : major.push_back(absl::StrFormat("%s (%.0f%%)", variable, 100 * share));
     }
     out_.add_findings(absl::StrCat(
-        "Over the whole space, ", name, " depends on ", Enumerate(major),
-        slight.empty() ? "" : absl::StrCat(", and hardly on ", Enumerate(slight)), "."));
+        "Over the whole space, ", name, importance.rough ? " seems to depend on " : " depends on ",
+        Enumerate(major),
+        slight.empty() || importance.rough ? ""
+                                           : absl::StrCat(", and hardly on ", Enumerate(slight)),
+        "."));
   }
 
   const Problem& problem_;

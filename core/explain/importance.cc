@@ -122,16 +122,18 @@ Importance ModelObjective(const UnitSpace& space, const Measurements& measured,
                           SobolDesign& design) {
   Importance out;
   Regression model(measured, design.draws(), /*logarithmic=*/false);
-  if (!model.trusted() && model.heavy_tailed()) {
+  if (!model.precise() && model.heavy_tailed()) {
     Regression bent(measured, design.draws(), /*logarithmic=*/true);
-    out.logarithmic = bent.trusted();
+    // Its errors grow with the values, so a rough one would mislead.
+    out.logarithmic = bent.precise();
     if (out.logarithmic) model = std::move(bent);
   }
   out.fit = model.fit();
-  if (model.trusted()) {
+  if (model.fits()) {
+    out.rough = !model.precise();
     NameShares(space, design.Effects(model), out);
-  } else if (model.fit() >= kClearFit || model.fits()) {
-    out.obstacle = "its results cover too little of the space";
+  } else if (model.fit() >= 0.5) {
+    out.obstacle = "too few of its results lie apart from each other";
   } else {
     out.obstacle = absl::StrFormat("a model predicts unseen results too poorly (R squared %.2f)",
                                    std::max(model.fit(), 0.0));

@@ -11,9 +11,11 @@ namespace genepool {
 
 // What a sample shows of one objective.
 struct Importance {
-  // By element, the greatest first. Empty unless the model can be trusted.
+  // By element, the greatest first. Empty if the fit is poor.
   std::vector<std::pair<std::string, double>> shares;
   std::optional<double> fit;
+  // Whether the shares may well be off by a tenth or more.
+  bool rough = false;
   // Whether the fit is of the objective's logarithm, since its plain values could not be modelled.
   bool logarithmic = false;
   // Whether there are results enough to tell, and noise would explain them as well.

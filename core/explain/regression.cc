@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace genepool {
 namespace {
@@ -209,8 +210,10 @@ std::vector<double> Regression::Predict(const Matrix& at) const {
 }
 
 // The fewer the points, the better a fit that luck can bring.
-bool Regression::fits() const { return fit_ >= std::max(0.5, 1 - roomy_points_ / 60); }
+bool Regression::fits() const {
+  return roomy_points_ >= 5 && fit_ >= std::max(0.5, 1 - roomy_points_ / 60);
+}
 
-bool Regression::trusted() const { return fits() && roomy_points_ >= 5 && knowledge_ >= 0.7; }
+bool Regression::precise() const { return fits() && fit_ >= 0.9 && knowledge_ >= 0.95; }
 
 }  // namespace genepool

@@ -35,8 +35,8 @@ class Regression {
   double fit() const { return fit_; }
   // Whether that is more than luck, and enough to go by.
   bool fits() const;
-  // Whether the points also cover enough of the space.
-  bool trusted() const;
+  // Whether it is close, and the points leave little of the space in doubt.
+  bool precise() const;
   // Whether a few values are far above all others.
   bool heavy_tailed() const { return heavy_tailed_; }
 

@@ -33,9 +33,8 @@ double MeasureIn(const Criteria& criteria, int measure, const EvaluationView& ev
 HistoryColumn::HistoryColumn(const Problem& problem, const std::string& name,
                              const Checks& checks) {
   std::vector<std::string> names;
-  // The first of a name counts, so the spec's own come before "id" and "generation".
   const auto offer = [&](std::string offered, auto read) {
-    if (!read_ && offered == name) read_ = read;
+    if (offered == name) read_ = read;
     names.push_back(std::move(offered));
   };
   const Criteria& criteria = problem.criteria;
@@ -55,12 +54,9 @@ HistoryColumn::HistoryColumn(const Problem& problem, const std::string& name,
       });
     }
   }
-  for (const char* id : {"id", "[id]"})
-    offer(id, [](const EvaluationView& one) { return static_cast<double>(one.id); });
-  for (const char* generation : {"generation", "[generation]"}) {
-    offer(generation,
-          [](const EvaluationView& one) { return static_cast<double>(one.generation); });
-  }
+  offer("id", [](const EvaluationView& one) { return static_cast<double>(one.id); });
+  offer("generation",
+        [](const EvaluationView& one) { return static_cast<double>(one.generation); });
   if (!read_) {
     checks.Fail(
         "", absl::StrCat("is ", Quoted(name), ", which is no column", HintAtNames(name, names)));

@@ -65,7 +65,7 @@ class QueryCall : public Analysis {
                                                 const std::atomic<bool>& cancelled) {
     absl::Status status;
     const Checks checks(status);
-    const HistoryColumn order(problem, request_.order_by().empty() ? "[id]" : request_.order_by(),
+    const HistoryColumn order(problem, request_.order_by().empty() ? "id" : request_.order_by(),
                               checks.In("order_by"));
     std::vector<HistoryColumn> filtered;
     for (int i = 0; i < request_.ranges_size(); ++i)

@@ -162,18 +162,9 @@ TEST_F(Explained, PagesOfAQueryAreThoseOfASortedList) {
   }
 }
 
-TEST_F(Explained, AQueryNamesItsMistakeAndReservesNoName) {
-  Search(
-      "variables: [{name: id, real: {min: 0, max: 1}}]\nalgorithm: random\nseed: 1\n"
-      "stop: {evaluations: 20}",
-      [](const v1::Candidate& one) { return ResultOf(one.id(), Real(one, "id")); });
+TEST_F(Explained, AQueryNamesItsMistake) {
+  SearchPlane("stop: {evaluations: 20}");
   auto query = About<Query>();
-  query.set_limit(1);
-  query.set_order_by("id");
-  EXPECT_THAT(Ids(query), ElementsAre(Get().best().id()));
-  query.set_order_by("[id]");
-  query.set_descending(true);
-  EXPECT_THAT(Ids(query), ElementsAre(20));
   query.set_order_by("objectve");
   EXPECT_THAT(Call(&SessionManager::QueryEvaluations, query),
               FailsWith(absl::StatusCode::kInvalidArgument, "did you mean \"objective\""));
