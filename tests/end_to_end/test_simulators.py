@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from harness import wait_for_exit
-from problems import BOWL, BOWL_SCRIPT, PLANE, gated_bowl, shell, solve, write_spec
+from problems import BOWL, BOWL_SCRIPT, PLANE, costs, gated_bowl, shell, solve, values, write_spec
 
 MESHER = shell(f"echo {{{{@id}}}} >mesh; echo meshed >&2; {BOWL_SCRIPT}")
 
@@ -142,6 +142,58 @@ def test_an_ambiguous_answer_is_warned_of_once(box):
     assert run.err.count('"step 2 objective = 1"') == run.err.count("--match") == 1
     settled = box.run("run", "s.json", "--match", r"objective=2 objective = (\S+)", "--", *program)
     assert "changed since" in settled.err
+
+
+def test_a_part_of_a_number_is_taken_with_a_warning(box):
+    box.serve()
+    spec = write_spec(box, objectives=[{"name": "cost"}])
+    for pattern, output, value, warns in [
+        ("cost.*?([0-9.]+)", "cost \x1b[32m1.5\x1b[0m", 32, True),
+        (r"cost.*?m([0-9.]+)", "cost \x1b[32m1.5\x1b[0m", 1.5, False),
+        ("cost ([0-9.]+)", "cost 1,5", 1, True),
+        ("cost ([0-9.]+)", "cost 1,500.5", 1, True),
+        ("cost ([0-9.]+)", "cost 1.500,5", 1.5, True),
+        ("cost ([0-9.]+)", "cost 1'500", 1, True),
+        ("cost.*?([0-9.]+)$", "cost 1,5", 5, True),
+        ("([0-9.]+)", "\u22121.5", 1.5, True),
+        ("^([0-9.]+)", "1.234-105", 1.234, True),
+        ("([0-9.]+)", "1.5E+05", 5, True),
+        (r"^\d+,([0-9.]+)", "3,15", 15, False),
+        ("^([0-9.]+),", "3,15", 3, False),
+        ("([^,\n]+)$", "3,15", 15, False),
+        ("^([0-9.]+)", "1.5,2.5", 1.5, False),
+        ("^([0-9.]+)", "1.5-105.2", 1.5, False),
+        (r"cost = (\S+)", "cost = 1 234.5", 1, False),
+        (None, "cost = 1 234.5", 1, True),
+        (None, "cost = 1.5 e-3", 1.5, True),
+        (None, "step 2 cost: 1.5 x 10^3", 1.5, True),
+        (None, "cost = 1.5 eV", 1.5, False),
+        (None, "cost = 1.5 234", 1.5, False),
+    ]:
+        box.write("out", output)
+        match = ["--match", f"cost={pattern}"] if pattern else []
+        tried = box.run("try", spec, "--json", *match, "--", "cat", "out")
+        assert tried.json()["objectives"] == {"cost": value}, output
+        assert ("within a longer number" in tried.err) == warns, (pattern, output)
+
+
+@pytest.mark.parametrize("command", ["work", "compare"])
+def test_other_commands_take_standard_input_result_files_and_patterns(box, command):
+    box.serve()
+    box.write("deck", "load {{x}} {{y}}\n")
+    program = shell("read word x y; echo objective = 99; echo total $x >out")
+    options = ["--stdin", "deck", "--result-file", "out", "--match", r"objective=total (\S+)"]
+    spec = write_spec(box, evaluations=10)
+    if command == "work":
+        box.run("create", spec)
+        box.run("work", "s", *options, "--", *program)
+        assert costs(box.history("s")) == values(box.history("s"), "x")
+        assert box.status("s")["evaluations"] == 10
+    else:
+        flags = ["--runs", 2, "--seed", 1, "--json"]
+        (compared,) = box.run("compare", spec, *flags, *options, "--", *program).json()["specs"]
+        plain = solve(box, ["echo", "{{x}}"], evaluations=10)
+        assert compared["runs"][0]["value"] == plain["best"]["objectives"]["objective"]
 
 
 def test_a_long_result_file_takes_little_memory(box):

@@ -113,6 +113,13 @@ bool Disagree(const Reading& one, const Reading& other) {
   return std::abs(first - second) > 1e-3 * std::min(std::abs(first), std::abs(second));
 }
 
+std::string DoubtOfPart(const std::string& name, const Reading& reading) {
+  return absl::StrCat(name, " was read as ", reading.word,
+                      ", which may be from within a longer number: ", reading.Quote(),
+                      "\nPrint it without blanks, or if it is right, use --match '", name,
+                      "=PATTERN'.");
+}
+
 absl::Status NoAnswer(const AnswerNames& names, absl::string_view line) {
   if (line.empty()) return absl::InvalidArgumentError("no answer: standard output is empty");
   if (line.front() == 0 || line.back() == 0) {
@@ -233,7 +240,9 @@ std::optional<size_t> AnswerReader::NoteNamedValue(const OutputLine& line) {
     }
     if (i >= names_.lengths().front() && !absl::ascii_isblank(text[i])) break;
   }
-  if (place) readings_[*place] = line.Read(rest.substr(0, rest.find_first_of(" \t")));
+  if (!place) return place;
+  const absl::string_view word = rest.substr(0, rest.find_first_of(" \t"));
+  readings_[*place].emplace(line.Read(word)).within_number = GoesOnAfterBlank(word, rest);
   return place;
 }
 
@@ -324,6 +333,8 @@ bool AnswerReader::FillGaps() {
       Doubt(i, mention);
       if (!on_step_ && i < numbers_.size()) Doubt(i, numbers_[i]);
     }
+    if (reading && reading->within_number && reading->number() && !HasPattern(i))
+      doubt_ = DoubtOfPart(names_.all()[i], *reading);
   }
   return filled;
 }
@@ -349,8 +360,10 @@ absl::Status AnswerReader::ApplyPatterns() {
                                                             in_file_ ? " or a result file" : "")));
     }
     if (const auto& found = readings_[pattern.place()]; found && found->within_number) {
+      const bool coloured = absl::StrContains(found->excerpt, '\x1B');
       doubt_ = absl::StrCat("the pattern for ", name, " takes ", found->word,
-                            " from within a longer number: ", found->Quote());
+                            " from within a longer number", coloured ? " or a colour code" : "",
+                            ": ", found->Quote());
     }
     const bool has_no_bound =
         absl::StrContains(pattern.text(), "(?s") || absl::StrContains(pattern.text(), "[\\s\\S]");

@@ -1,5 +1,7 @@
 #include "client/cli/program/mentions.h"
 
+#include <re2/re2.h>
+
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -45,6 +47,19 @@ absl::string_view ValueWord(absl::string_view rest) {
 
 }  // namespace
 
+bool GoesOnAfterBlank(absl::string_view word, absl::string_view rest) {
+  if (rest.size() <= word.size() || !absl::StartsWith(rest, word)) return false;
+  static const RE2 kFirstGroup(R"([-+]?[1-9]\d{0,2})", RE2::Latin1);
+  static const RE2 kThousands(R"(^ \d{3}(?:\D|$))", RE2::Latin1);
+  static const RE2 kExponent(
+      R"(^[ \t]+(?:[eE] ?[-+]?\d|[dD] ?[-+]\d|(?:[x*]|\xC3\x97|\xC2\xB7) ?10(?:\^|\*\*)))",
+      RE2::Latin1);
+  const re2::StringPiece after(rest.data() + word.size(), rest.size() - word.size());
+  return RE2::PartialMatch(after, kExponent) ||
+         (RE2::PartialMatch(after, kThousands) &&
+          RE2::FullMatch({word.data(), word.size()}, kFirstGroup));
+}
+
 void Mentions::Note(const OutputLine& line) {
   for (size_t i = 0; i < line.text.size(); ++i) {
     if (line.text[i] == '=' || line.text[i] == ':') NoteAt(line, i);
@@ -76,6 +91,7 @@ void Mentions::NoteAt(const OutputLine& line, size_t separator) {
     const absl::string_view rest =
         absl::StripLeadingAsciiWhitespace(line.text.substr(separator + 1));
     Reading reading = line.Read(ValueWord(rest), line.text.size() - rest.size());
+    reading.within_number = GoesOnAfterBlank(reading.word, rest);
     const absl::string_view label = WordBefore(before);
     if (known.last && (label != known.label || reading.SharesLineWith(*known.last) ||
                        (key_indent && key_indent == known.key_indent))) {

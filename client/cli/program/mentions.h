@@ -8,6 +8,10 @@
 
 namespace genepool {
 
+// Whether the number `word` seems to go on past a blank in `rest`, which begins with it: as in
+// "1 234.5", "1.5 e-3" or "1.5 x 10^3".
+bool GoesOnAfterBlank(absl::string_view word, absl::string_view rest);
+
 // Every place in the output where a name has a value, first on its line or not: "CL = 0.71" in
 // "a = 4.0  CL = 0.71", or "'cost': 0.9," in a printed dictionary.
 class Mentions {

@@ -41,12 +41,62 @@ size_t BreakBefore(absl::string_view text, size_t limit) {
   return found == absl::string_view::npos ? limit : limit - kNear + found + 1;
 }
 
-bool IsWithinNumber(absl::string_view before, absl::string_view word, absl::string_view after) {
-  static const RE2 kGoesOn(R"((?:\.|[eEdD][-+]?)?\d)");
-  const bool unsigned_start = !word.empty() && (absl::ascii_isdigit(word[0]) || word[0] == '.');
-  re2::StringPiece rest(after.data(), std::min<size_t>(after.size(), 3));
-  return (unsigned_start && !before.empty() && absl::StrContains("0123456789.-", before.back())) ||
-         RE2::Consume(&rest, kGoesOn);
+// A word, and as much of the text around it as a number could take up.
+struct Neighbourhood {
+  static constexpr size_t kReach = 64;
+
+  std::string before;
+  std::string word;
+  std::string after;
+};
+
+bool BeginsWithinNumber(const Neighbourhood& text) {
+  static const RE2 kInColourCode(R"(\x1B\[[\d;]*$)", RE2::Latin1);
+  // Also U+2212 and an en dash for a minus, and the marks between thousands other than a comma.
+  static const RE2 kBeforeDigits(
+      R"((?:[\d.-]|\xE2\x88\x92|\xE2\x80\x93|\d\.?[eEdD]\+?|\.\d+\+|\d(?:'|\xC2\xA0|\xE2\x80[\x89\x99\xAF]))$)",
+      RE2::Latin1);
+  static const RE2 kBeforeSign(R"(\d\.?[eEdD]$)", RE2::Latin1);
+  if (text.word.empty()) return false;
+  if (RE2::PartialMatch(text.before, kInColourCode)) return true;
+  const bool has_sign = text.word[0] == '-' || text.word[0] == '+';
+  return RE2::PartialMatch(text.before, has_sign ? kBeforeSign : kBeforeDigits);
+}
+
+bool EndsWithinNumber(const Neighbourhood& text) {
+  static const RE2 kGoesOn(
+      R"(^(?:(?:\.|\.?[eEdD][-+]?)?\d|(?:'|\xC2\xA0|\xE2\x80[\x89\x99\xAF])\d{3}))", RE2::Latin1);
+  // Fortran drops the letter of an exponent with three digits.
+  static const RE2 kBareExponent(R"(^[-+]\d{3}(?:[^\d.]|$))", RE2::Latin1);
+  return RE2::PartialMatch(text.after, kGoesOn) ||
+         (absl::StrContains(text.word, '.') && RE2::PartialMatch(text.after, kBareExponent));
+}
+
+// Whether the word is a part of one number with commas, such as 1,5 or 1,500.5, but not 1.5,2.5.
+bool IsCutAtComma(const Neighbourhood& text) {
+  static const RE2 kHead(R"((\d[\d.,]*,)$)", RE2::Latin1);
+  static const RE2 kTail(R"(^(,[\d.,]*\d))", RE2::Latin1);
+  static const RE2 kWithCommas(
+      R"([-+]?(?:\d+,\d+|\d{1,3}(?:,\d{2,3})*,\d{3}(?:\.\d+)?|\d{1,3}(?:\.\d{3})+,\d+)(?:[eEdD][-+]?\d+)?)",
+      RE2::Latin1);
+  std::string head;
+  std::string tail;
+  RE2::PartialMatch(text.before, kHead, &head);
+  RE2::PartialMatch(text.after, kTail, &tail);
+  return RE2::FullMatch(absl::StrCat(head, text.word, tail), kWithCommas);
+}
+
+// As in a row of CSV: the pattern excludes commas, or itself takes one next to its group.
+bool PartsAtCommas(const std::string& pattern, const Pattern::Match& match) {
+  static const RE2 kExcludes(R"(\[\^[^\]]*,)", RE2::Latin1);
+  static const RE2 kRepetition(R"(\{\d*,\d*\})", RE2::Latin1);
+  std::string plain = pattern;
+  RE2::GlobalReplace(&plain, kRepetition, "");
+  const size_t start = match.group.data() - match.whole.data();
+  const bool takes_one =
+      absl::EndsWith(absl::StripTrailingAsciiWhitespace(match.whole.substr(0, start)), ",") ||
+      absl::StartsWith(match.whole.substr(start + match.group.size()), ",");
+  return RE2::PartialMatch(plain, kExcludes) || (takes_one && absl::StrContains(plain, ','));
 }
 
 }  // namespace
@@ -163,7 +213,12 @@ std::optional<Reading> PatternSearch::Last(size_t index) const {
   const OutputLine line{text.substr(start, text.find('\n', before.size()) - start), window->source,
                         window->first_line + std::ranges::count(before, '\n')};
   Reading reading = line.Read(word, before.size() - start);
-  reading.within_number = IsWithinNumber(before, word, text.substr(before.size() + word.size()));
+  constexpr size_t kReach = Neighbourhood::kReach;
+  const Neighbourhood around{
+      std::string(before.substr(before.size() - std::min(before.size(), kReach))), reading.word,
+      std::string(text.substr(before.size() + word.size(), kReach))};
+  reading.within_number = BeginsWithinNumber(around) || EndsWithinNumber(around) ||
+                          (IsCutAtComma(around) && !PartsAtCommas(patterns_[index].text(), *match));
   return reading;
 }
 
