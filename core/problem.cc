@@ -24,7 +24,9 @@ void ActivateGiven(const Problem& problem, ConstRow given, Row values) {
   const auto all_active = [&](ConstRow point) {
     const Inactive inactive = rules.InactiveAt(point);
     return std::ranges::none_of(rules.conditions(), [&](const Rules::Condition& one) {
-      return inactive[one.variable] != 0 && !std::isnan(given[one.first_column]);
+      return inactive[one.variable] != 0 &&
+             !std::ranges::all_of(given.subspan(one.first_column, one.stand_ins.size()),
+                                  [](double value) { return std::isnan(value); });
     });
   };
   if (!IsFailure(given) || all_active(values)) return;

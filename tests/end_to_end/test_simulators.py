@@ -60,6 +60,22 @@ def test_try_keeps_to_the_rules_and_names_a_bad_setting(box):
     assert not (box.folder / ".genepool").exists()
 
 
+def test_try_adjusts_the_elements_that_are_not_set(box):
+    shares = {"name": "x", "size": 3, "real": {"min": 0, "max": 1}}
+
+    def attempt(*settings, code=0, **keys):
+        flags = [word for setting in settings for word in ("--set", setting)]
+        return box.run("try", write_spec(box, **keys), "--json", *flags, "--", "echo", 1, code=code)
+
+    mixture = {"variables": [shares], "require": ["sum(x) == 1"]}
+    x = attempt("x[0]=0.9", **mixture).json()["params"]["x"]
+    assert (x[0], sum(x)) == (0.9, pytest.approx(1))
+    assert "breaks the rule" in attempt("x[0]=0.9", "x[2]=0.9", code=2, **mixture).err
+    assert "--set x[1] is 2" in attempt("x[1]=2", code=2, **mixture).err
+    optional = [{"name": "on", "boolean": {}}, shares | {"when": "on"}]
+    assert attempt("x[1]=1", variables=optional).json()["params"]["x"][1] == 1
+
+
 def test_a_first_failure_points_to_try_and_to_the_output(box):
     spec, program = write_spec(box), shell("echo no licence; echo sorry >&2; exit 3")
     failed = box.run("run", spec, "--isolate", "--", *program, code=1).err

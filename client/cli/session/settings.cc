@@ -93,7 +93,13 @@ absl::Status ApplySetting(absl::string_view setting, const v1::Spec& spec,
         "there is no such variable", nearest ? "; did you mean " + *nearest + "?" : ""));
   }
   const std::string& name = named->name();
-  if (!point.params().contains(name)) (*point.mutable_params())[name] = middle.params().at(name);
+  if (!point.params().contains(name)) {
+    v1::Value& value = (*point.mutable_params())[name] = middle.params().at(name);
+    // The server fills in the elements that stay unset, but takes a permutation only whole.
+    if (named->has_size() && !named->has_permutation()) {
+      for (v1::Value& element : *value.mutable_list()->mutable_values()) element.Clear();
+    }
+  }
   return SetVariable(*named, setting.substr(name.size()), point.mutable_params()->at(name));
 }
 
