@@ -6,6 +6,7 @@ import itertools
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from objectives import sphere, sphere_spec
 
@@ -43,6 +44,38 @@ def test_a_functions_dict_has_metrics_and_metadata(client):
     *complete, misspelt = session.evaluations()
     assert all(one.feasible for one in complete)
     assert "named 'objectiv', 'minutes', but must include 'objective'" in misspelt.failure
+
+
+@pytest.mark.parametrize("form", [dict, pd.Series])
+def test_keys_and_labels_may_differ_from_names_alike(client, form):
+    given = form({"Objective": 1.0, "Minutes (wall)": 3.0})
+    session = client.create(sphere_spec(5, metrics=METRICS))
+    session.tell(session.ask(1), given)
+    session.tell(session.ask(1), [given])
+    session.tell(session.ask(1), [0], metrics=form({"MINUTES": 3.0}))
+    session.amend(3, form({"Objective": 1.0}))
+    answers = iter([given, (step for step in [given])])
+    session.optimize(lambda x: next(answers))
+    assert kept(session) == [({"minutes": 3}, {})] * 5
+    assert [one.objectives for one in session.evaluations()] == [{"objective": 1}] * 5
+
+
+def test_an_exact_key_wins_and_names_nothing_else(client):
+    answers = iter(
+        [
+            {"objective": 1, "Objective": 2, "cells": 3, "Cells": 4},
+            {"objective": 1, "Cells": 3, "CELLS": 4},
+            {"objective (sd)": 1},
+        ]
+    )
+    session = client.create(sphere_spec(3, metrics=[*METRICS, {"name": "objective (sd)"}]))
+    session.optimize(lambda x: next(answers))
+    assert kept(session) == [
+        ({"cells": 3}, {"Objective": 2, "Cells": 4}),
+        ({}, {"Cells": 3, "CELLS": 4}),
+        ({"objective (sd)": 1}, {}),
+    ]
+    assert [one.feasible for one in session.evaluations()] == [True, True, False]
 
 
 def test_no_metadata_costs_the_result(client):

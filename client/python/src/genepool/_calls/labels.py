@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import sys
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -37,6 +38,26 @@ def by_label(values: Any, names: Sequence[str]) -> Any:
     if isinstance(values, tuple):
         return dict(zip(keys, values, strict=True))
     return {key: values[label] for key, label in zip(keys, labels, strict=True)}
+
+
+def respelt(values: Any, names: Sequence[str], declared: Sequence[str]) -> Any:
+    """A dict with its keys spelt as `names`, which they may differ from as labels may.
+
+    Anything else is returned as it is.
+    """
+    if not isinstance(values, Mapping) or not (name_of := names_by_key(values, names, declared)):
+        return values
+    return {name_of.get(key, key): value for key, value in values.items()}
+
+
+def names_by_key(
+    values: Mapping[Any, Any], names: Sequence[str], declared: Sequence[str]
+) -> dict[str, str]:
+    """Of the `names` that `values` lacks. A key that the spec has `declared` names only that."""
+    if not (lacking := tuple(name for name in names if name not in values)):
+        return {}
+    keys = tuple(key for key in values if isinstance(key, str) and key not in declared)
+    return _sole_matches(keys, lacking)
 
 
 def in_order_of_ids(values: Any, ids: Ids) -> Any:
@@ -90,6 +111,15 @@ def _names_by_label(labels: tuple[Any, ...], names: tuple[str, ...]) -> dict[Any
         return {}
     texts = tuple(dict.fromkeys(label for label in labels if isinstance(label, str)))
     return dict(zip(texts, Headings(names, ()).names_of(texts), strict=True))
+
+
+@functools.lru_cache(maxsize=64)
+def _sole_matches(keys: tuple[str, ...], names: tuple[str, ...]) -> dict[str, str]:
+    """Two keys for one name are left alone, since further keys must not cost a result."""
+    headings = Headings(names, ())
+    name_of = {key: headings.names_of((key,))[0] for key in keys}
+    counts = Counter(name_of.values())
+    return {key: name for key, name in name_of.items() if name != key and counts[name] == 1}
 
 
 def _labels_of(values: Any) -> Sequence[Any]:

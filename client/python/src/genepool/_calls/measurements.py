@@ -16,7 +16,7 @@ from genepool._calls.arrays import (
     in_order,
     with_labels_as_dicts,
 )
-from genepool._calls.labels import by_label
+from genepool._calls.labels import by_label, names_by_key, respelt
 from genepool._calls.results import Results
 from genepool._errors import InvalidArgumentError
 from genepool._layout import Floats, Layout
@@ -28,6 +28,7 @@ def read_one(layout: Layout, value: Any, results: Results, row: int) -> None:
         raise InvalidArgumentError("the function returned None")
     value = by_label(value, layout.measures)
     if isinstance(value, Mapping):
+        value = respelt(value, layout.measures, _declared(layout))
         keep_other_keys(layout, value, layout.measures, results, row)
         value = in_order(value, layout.measures)
     numbers, width = as_row(value), len(layout.measures)
@@ -62,7 +63,8 @@ def by_name(value: Any, names: Sequence[str]) -> Mapping[str, Any]:
     """A dict as it is, or numbers under their labels or the first of `names`."""
     value = by_label(value, names)
     if isinstance(value, Mapping):
-        return value
+        named: Mapping[str, Any] = respelt(value, names, names)
+        return named
     if value is None:
         raise InvalidArgumentError("the function gave None")
     numbers = as_row(value).tolist()
@@ -84,14 +86,21 @@ def keep_other_keys(
     """Keeps them as metrics or metadata. Nothing in them may cost the result."""
     others = {key: value for key, value in named.items() if key not in taken}
     if results.metrics is not None:
+        name_of = names_by_key(others, layout.metrics, _declared(layout))
+        key_of = {name: key for key, name in name_of.items()}
         for column, name in enumerate(layout.metrics):
-            if name in others and (number := _as_number(others[name])) is not None:
+            key = key_of.get(name, name)
+            if key in others and (number := _as_number(others[key])) is not None:
                 results.metrics[row, column] = number
-                del others[name]
+                del others[key]
     if others := _with_metadata_merged(others):
         metadata = results.note(row).metadata
         metadata.update(others)
         metadata.trim()
+
+
+def _declared(layout: Layout) -> tuple[str, ...]:
+    return layout.measures + layout.metrics
 
 
 def _with_metadata_merged(others: dict[str, Any]) -> dict[str, Any]:
@@ -102,7 +111,10 @@ def _with_metadata_merged(others: dict[str, Any]) -> dict[str, Any]:
 
 
 def _read_columns(layout: Layout, values: Any, names: Sequence[str], results: Results) -> Floats:
-    values = with_labels_as_dicts(values, names)
+    declared = _declared(layout)
+    values = respelt(with_labels_as_dicts(values, names), names, declared)
+    if isinstance(values, list | tuple) and any(isinstance(row, Mapping) for row in values):
+        values = [respelt(row, names, declared) for row in values]
     matrix = _read_unlabelled(layout, values, names, results)
     if layout.constraints and len(results):
         note_booleans(_first_row(values, names, len(results)), names, results)

@@ -14,7 +14,7 @@ from genepool._calls.arrays import as_floats, as_row, quote_names
 from genepool._calls.choices import JsonEncoding
 from genepool._calls.headings import Headings, folded
 from genepool._calls.json_values import is_array, valid_text
-from genepool._calls.labels import by_label
+from genepool._calls.labels import by_label, respelt
 from genepool._errors import InvalidArgumentError
 from genepool._layout import Layout, Variable
 from genepool.v1 import optimizer_pb2 as pb
@@ -168,7 +168,9 @@ class PointWriter:
 
     def _write_numbers(self, part: str, given: Any, point: Point) -> None:
         """As in a tell, the objectives may have the other values with them."""
-        given = by_label(given, list(self._part_of) if part == "objectives" else self._names[part])
+        declared = list(self._part_of)
+        wanted = declared if part == "objectives" else self._names[part]
+        given = respelt(by_label(given, wanted), wanted, declared)
         if not isinstance(given, Mapping):
             row, names = as_row(given).tolist(), self._names[part]
             if part == "objectives" and len(row) == len(names) + len(self._names["constraints"]):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from genepool._calls.arrays import as_floats, as_matrix, quote_names, with_labels_as_dicts
-from genepool._calls.labels import in_order_of_ids
+from genepool._calls.labels import in_order_of_ids, respelt
 from genepool._calls.measurements import read_many
 from genepool._calls.results import Results
 from genepool._errors import InvalidArgumentError
@@ -141,7 +141,7 @@ def _add_metrics(layout: Layout, ids: Ids, metrics: Any, results: Results) -> No
 
 
 def _put_metrics(layout: Layout, named: Mapping[str, Any], results: Results, rows: slice) -> None:
-    for name, column in named.items():
+    for name, column in respelt(named, layout.metrics, layout.metrics).items():
         if results.metrics is None or name not in layout.metrics:
             raise InvalidArgumentError(
                 f"{name!r} is not a metric; the spec has {quote_names(layout.metrics)}"
