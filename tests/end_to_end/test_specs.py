@@ -80,12 +80,14 @@ def test_scalars_are_read_by_the_type_of_their_field(box):
 variables:
   - {name: x, real: {min: 1e-6, max: 1e-6}}
   - {name: n, integer: {min: 9, max: 010}}
+  - {name: hex, integer: {min: 16, max: 0x10}}
   - {name: word, categorical: {choices: [no, 010, null]}}
 stop: {evaluations: 1e4}
 """
     history = history_of(box, "s.yaml", text)
     assert set(values(history, "x")) == {0.000001}
     assert set(values(history, "n")) == {9, 10}
+    assert set(values(history, "hex")) == {16}
     assert set(values(history, "word")) == {"no", "010", "null"}
 
 
