@@ -57,8 +57,12 @@ bool HasManyDigits(const v1::Value& value) {
          std::ranges::any_of(value.list().values(), HasManyDigits);
 }
 
-void AdviseOnSteps(const v1::Spec& spec, const Candidates& taken) {
-  for (const v1::Variable& variable : spec.variables()) {
+void AdviseOnSteps(const v1::Session& session, const Candidates& taken) {
+  const std::string keeping =
+      session.evaluations() + session.known() > 0
+          ? absl::StrCat(" --start-from ", ShellQuoted(session.name()), ", which keeps its results")
+          : "";
+  for (const v1::Variable& variable : session.spec().variables()) {
     const v1::RealRange& range = variable.real();
     if (!variable.has_real() || range.has_step() || range.min() == range.max()) continue;
     const bool many = std::ranges::any_of(taken, [&](const v1::Candidate& candidate) {
@@ -69,7 +73,8 @@ void AdviseOnSteps(const v1::Spec& spec, const Candidates& taken) {
     return Note(absl::StrCat("Values such as those of \"", variable.name(),
                              "\" have more digits than anyone can set. Give each real variable a "
                              "step in the spec, or make it ordinal, and create the session again "
-                             "with --fresh."));
+                             "with --fresh",
+                             keeping, "."));
   }
 }
 
@@ -91,7 +96,7 @@ absl::Status NoteWhereItStands(const Arguments& arguments, const OpenedSession& 
     Note("For a sheet with another number of rows, ask with --round N.");
   if (now.candidates_out() <= std::ssize(taken)) {
     const bool for_people = arguments.format != ExportFormat::kJsonLines;
-    if (for_people && now.evaluations() == 0) AdviseOnSteps(now.spec(), taken);
+    if (for_people && now.evaluations() == 0) AdviseOnSteps(now, taken);
     return absl::OkStatus();
   }
   const absl::StatusOr<Candidates> others = PendingOf(opened, taken, /*among=*/false);
