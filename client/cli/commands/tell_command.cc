@@ -64,14 +64,18 @@ absl::StatusOr<Totals> TellNew(const OpenedSession& opened, const sheet::Sheet& 
   RETURN_IF_ERROR(NothingTold(results.status()));
   Totals totals{.passed_over = results->passed_over};
   std::vector<const sheet::FilledRow*> rows;
-  rows.reserve(results->by_id.size());
-  for (const auto& [id, filled] : results->by_id) rows.push_back(&filled);
+  std::vector<int> lines;
+  for (const auto& [id, filled] : results->by_id) {
+    rows.push_back(&filled);
+    lines.push_back(filled.row->line);
+  }
   // Without a check an id may be mistyped. If the session knows the highest, it knows them all.
   if (!rows.empty() && !rows.back()->row->Has(sheet::Layout::kCheck)) {
     RETURN_IF_ERROR(TellRows(opened, file, {rows.back()}, totals));
     rows.pop_back();
   }
   RETURN_IF_ERROR(TellRows(opened, file, rows, totals));
+  NoteHiddenRows(file, lines);
   if (results->unchecked > 0) {
     Note(absl::StrCat("Warning: the parameters of ", Counted(results->unchecked, "row"),
                       " could not be checked without column ", sheet::kCheckHeading, "."));
@@ -84,6 +88,7 @@ absl::StatusOr<Totals> TellNew(const OpenedSession& opened, const sheet::Sheet& 
 
 void NoteCorrections(const sheet::Sheet& file, const sheet::Corrections& corrections) {
   NoteFirstOf(corrections.changes);
+  NoteHiddenRows(file, corrections.lines);
   if (corrections.roundings > 0) {
     Note(absl::StrCat("Rounding is no change, in ", Counted(corrections.roundings, "cell"),
                       ". The first is ", corrections.first_rounding, "."));
@@ -105,8 +110,22 @@ void NoteAmendedAgain(const v1::ChangeHistoryResponse& reply, const FormerRows& 
                     "the correction; export --amendments lists the values."));
 }
 
+// A correction may leave out any column, so a misspelt one could pass for no change.
+absl::Status CheckCanAmend(const sheet::Sheet& file) {
+  using sheet::Layout;
+  const auto has_any = [&](int first, int end) {
+    return std::count(file.present.begin() + first, file.present.begin() + end, true) > 0;
+  };
+  if (has_any(file.layout.first_result(), file.layout.first_metric())) return absl::OkStatus();
+  RETURN_IF_ERROR(file.CheckResultsAreNamed());
+  if (file.present[Layout::kFailure] || has_any(Layout::kFirstElement, file.layout.size()))
+    return absl::OkStatus();
+  return file.Fault("no column names a setting, a result or a failure, so nothing can be amended");
+}
+
 absl::StatusOr<Totals> TellAmended(const OpenedSession& opened, const sheet::Sheet& file,
                                    const sheet::SessionRows& known) {
+  RETURN_IF_ERROR(NothingTold(CheckCanAmend(file)));
   const absl::StatusOr<sheet::Corrections> corrections = sheet::ReadCorrections(file, known);
   RETURN_IF_ERROR(NothingTold(corrections.status()));
   ASSIGN_OR_RETURN(const FormerRows former, FetchFormerRows(opened, corrections->rows));
@@ -130,7 +149,7 @@ absl::StatusOr<Totals> TellAmended(const OpenedSession& opened, const sheet::She
 
 absl::Status PrintTally(const Arguments& arguments, const v1::Session& session,
                         const Totals& totals) {
-  const auto& [duplicate, open, withdrawn] = totals.passed_over;
+  const auto& [duplicate, open, withdrawn, unchanged] = totals.passed_over;
   if (arguments.json) {
     JsonObject object;
     object.Add("session", JsonString(session.name()))
@@ -139,6 +158,7 @@ absl::Status PrintTally(const Arguments& arguments, const v1::Session& session,
         .AddInteger("open", open);
     if (totals.amended) object.AddInteger("amended", std::ssize(*totals.amended));
     if (!withdrawn.empty()) object.AddInteger("withdrawn", std::ssize(withdrawn));
+    if (unchanged > 0) object.AddInteger("unchanged", unchanged);
     return Print(object.Finish() + "\n");
   }
   std::string text = "Told " + Counted(totals.accepted, "result");
@@ -151,6 +171,7 @@ absl::Status PrintTally(const Arguments& arguments, const v1::Session& session,
     absl::StrAppend(&text, "; passed over ", Counted(std::ssize(withdrawn), "withdrawn row"), " (",
                     DescribeIds({withdrawn.begin(), withdrawn.end()}), ")");
   }
+  if (unchanged > 0) absl::StrAppend(&text, "; ", Counted(unchanged, "row"), " unchanged");
   if (open > 0) absl::StrAppend(&text, "; ", Counted(open, "row"), " left empty");
   return Print(text + ".\n");
 }

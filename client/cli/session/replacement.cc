@@ -48,7 +48,7 @@ absl::StatusOr<int64_t> CountOpenRows(const sheet::Sheet& file, const OpenedSess
   ASSIGN_OR_RETURN(const sheet::Corrections news, sheet::ReadCorrections(file, rows));
   if (news.has_waiting_metrics) return HasMore();
   RETURN_IF_ERROR(CheckAreFormerRows(file, opened, rows, news.rows));
-  return news.passed_over.open;
+  return news.passed_over.open + news.passed_over.unchanged;
 }
 
 const char* RemedyFor(const absl::StatusOr<sheet::Sheet>& file, const v1::Session& session) {

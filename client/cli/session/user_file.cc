@@ -1,5 +1,6 @@
 #include "client/cli/session/user_file.h"
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
@@ -8,6 +9,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/status_macros.h"
+#include "client/cli/terminal/console.h"
+#include "client/cli/terminal/text.h"
 
 namespace genepool::cli {
 namespace {
@@ -53,6 +56,17 @@ absl::StatusOr<sheet::Sheet> ReadSheetFile(const std::string& path, const v1::Sp
                                                 ? ReadToEnd(stdin, source, kLargestSheetMebibytes)
                                                 : ReadPath(path, "sheet", kLargestSheetMebibytes));
   return sheet::ReadSheet(bytes, source, spec);
+}
+
+void NoteHiddenRows(const sheet::Sheet& file, const std::vector<int>& lines) {
+  std::vector<int64_t> hidden;
+  for (const int line : lines) {
+    if (file.hidden_lines.contains(line)) hidden.push_back(line);
+  }
+  if (hidden.empty()) return;
+  std::ranges::sort(hidden);
+  Note(absl::StrCat("Warning: ", file.source, ": read ", Counted(std::ssize(hidden), "hidden row"),
+                    " too, on line", hidden.size() > 1 ? "s " : " ", DescribeIds(hidden), "."));
 }
 
 }  // namespace genepool::cli

@@ -66,7 +66,9 @@ class CorrectionReader {
                                     : ReadNewResult(row, correction));
     const bool changes = correction.ByteSizeLong() > 0;
     if (!changes && (told == nullptr || !row.HasOutcome(layout_))) {
-      ++corrections_.passed_over.open;
+      const bool awaits_result = told == nullptr && sheet_.present[layout_.first_result()];
+      const bool filled = !awaits_result && row.HasAny(Layout::kFirstElement, layout_.size());
+      ++(filled ? corrections_.passed_over.unchanged : corrections_.passed_over.open);
       return absl::OkStatus();
     }
     correction.set_id(*id);

@@ -123,6 +123,8 @@ class ResultReader {
             : absl::StrCat("but candidate ", id, " has ",
                            DescribeElement(sheet_.layout.variable(column), packed),
                            "; restore the cell");
+    const absl::StatusOr<v1::Value> value = comparison_.values().Element(row, column);
+    if (!value.ok() || !std::isfinite(value->real())) return sheet_.Fault(row, column, problem);
     return sheet_.Fault(row, column, problem + ", or if it was really run so, tell with --amend");
   }
 

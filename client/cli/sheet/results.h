@@ -16,6 +16,7 @@ struct PassedOver {
   int64_t duplicate = 0;
   int64_t open = 0;             // Left empty.
   std::set<int64_t> withdrawn;  // Those with results.
+  int64_t unchanged = 0;        // Corrections that only repeat the settings.
 };
 
 struct FilledRow {

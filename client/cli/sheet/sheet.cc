@@ -8,6 +8,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 #include "base/status_macros.h"
 #include "client/cli/sheet/cell_text.h"
@@ -92,6 +93,15 @@ std::string Sheet::DescribeUnmatched() const {
   return absl::StrJoin(headings, ", ");
 }
 
+absl::Status Sheet::CheckResultsAreNamed() const {
+  const std::string unmatched = DescribeUnmatched();
+  if (present[layout.first_result()] || unmatched.empty()) return absl::OkStatus();
+  return Fault(absl::StrCat("there is no column ", Shown(layout.name(layout.first_result())),
+                            ", and the numbers under ", unmatched,
+                            " match nothing in the spec; rename the column of results, or add an "
+                            "empty one if there are none yet"));
+}
+
 absl::Status Sheet::CheckIsOneTable(
     const std::function<bool(const OtherTable&)>& could_be_meant) const {
   if (lists_amendments) {
@@ -151,8 +161,10 @@ absl::Status LocateRefusal(const absl::Status& refusal, absl::string_view field,
   const char* advice = absl::StrContains(rest, "must be one of the variable's")
                            ? "; a setting between steps is taken only together with its result"
                            : "";
+  // The server cannot tell an empty cell from a column that is not there.
+  const std::string problem = absl::StrReplaceAll(rest, {{" is missing", " has no value"}});
   return absl::InvalidArgumentError(absl::StrCat(
-      source, ":", lines[index], ": ", names_column ? "column " : "the point", rest, advice));
+      source, ":", lines[index], ": ", names_column ? "column " : "the point", problem, advice));
 }
 
 absl::StatusOr<Sheet> ReadSheet(absl::string_view bytes, absl::string_view source,

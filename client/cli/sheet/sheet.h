@@ -42,6 +42,7 @@ struct Sheet {
   char separator = 0;         // None in JSON Lines.
   std::vector<bool> present;  // Whether the file has each column.
   std::vector<Row> rows;
+  std::set<int> hidden_lines;
   std::map<int, std::string> headings_with_units;  // By the column that each was taken for.
 
   // What else the file has: by heading, the filled columns that are neither the layout's nor an
@@ -56,6 +57,8 @@ struct Sheet {
   void NoteOther(const std::string& heading, absl::string_view cell);
   // If a name of the spec has no column, the headings of the others that hold numbers.
   std::string DescribeUnmatched() const;
+  // Refuses such numbers if the first objective has no column, since they are likely its values.
+  absl::Status CheckResultsAreNamed() const;
   // Refuses a list of amendments, and a workbook with another table that `could_be_meant`.
   absl::Status CheckIsOneTable(const std::function<bool(const OtherTable&)>& could_be_meant) const;
 

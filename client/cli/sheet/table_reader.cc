@@ -59,6 +59,7 @@ absl::Status TableReader::Assign(const workbook::Line& header, bool with_units) 
     }
     sheet_->present[*meaning] = true;
     column.meaning = meaning;
+    if (*meaning >= Layout::kFirstElement) places_of_values_.insert(cell.column);
     if (with_units) sheet_->headings_with_units[*meaning] = column.heading;
     column.in_percent = layout.HoldsNumbers(*meaning) && absl::StrContains(cell.text, '%');
   }
@@ -85,6 +86,53 @@ absl::Status TableReader::DropPercentSign(Column& column, Row& row) const {
   return column.has_percent_sign ? column.plain_share : absl::OkStatus();
 }
 
+absl::Status TableReader::Put(workbook::Cell cell, Row& row) {
+  Column& column = columns_[cell.column];
+  const int meaning = column.meaning.value_or(0);
+  row.cells[meaning] = std::move(cell.text);
+  if (cell.kind == workbook::Cell::Kind::kUncomputed) {
+    return sheet_->Fault(row, meaning,
+                         "a formula with no stored value; open the workbook in a spreadsheet "
+                         "and save it, or type the value");
+  }
+  if (column.in_percent) RETURN_IF_ERROR(DropPercentSign(column, row));
+  if (cell.kind != workbook::Cell::Kind::kNumber) return absl::OkStatus();
+  row.stored_as_number.resize(row.cells.size());
+  row.stored_as_number[meaning] = true;
+  return absl::OkStatus();
+}
+
+absl::Status TableReader::CheckIsInOneColumn(const workbook::Cell& cell, int line) const {
+  if (cell.columns_beside == 0 || !places_of_values_.contains(cell.column)) return absl::OkStatus();
+  const auto next = places_of_values_.upper_bound(cell.column);
+  if (next == places_of_values_.end() || *next > cell.column + cell.columns_beside)
+    return absl::OkStatus();
+  return sheet_->Fault(line, absl::StrCat("the columns ", Shown(columns_[cell.column].heading),
+                                          " and ", Shown(columns_[*next].heading),
+                                          " share a merged cell; give each a cell of its own"));
+}
+
+// A setting holds for each row that it is merged over, but one measurement must not count twice.
+absl::Status TableReader::PutMergedFromAbove(Row& row) {
+  const Layout& layout = sheet_->layout;
+  std::erase_if(merged_, [&](const auto& one) { return one.second.last_line < row.line; });
+  for (const auto& [place, merged] : merged_) {
+    if (merged.last_line - merged.cell.rows_below >= row.line) continue;
+    // Any number of rows may share one long text.
+    repeated_bytes_ += merged.cell.text.size();
+    if (repeated_bytes_ > workbook::kMostUnpackedBytes)
+      return sheet_->Fault(workbook::UnpacksTooFar().message());
+    RETURN_IF_ERROR(Put(merged.cell, row));
+    const int meaning = columns_[place].meaning.value_or(0);
+    if (meaning >= layout.first_result() && meaning < layout.first_metric()) {
+      return sheet_->Fault(row, meaning,
+                           "a cell that is merged with the one above; give each row a result of "
+                           "its own, or none");
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::Status TableReader::Add(workbook::Line line) {
   // Sheets that were appended to one file repeat their header.
   const auto folded = [](const workbook::Cell& cell) { return Folded(cell.text); };
@@ -93,23 +141,20 @@ absl::Status TableReader::Add(workbook::Line line) {
   Row row{.line = line.number, .cells = std::vector<std::string>(size)};
   for (workbook::Cell& cell : line.cells) {
     if (cell.column >= columns_.size()) columns_.resize(cell.column + 1);
-    Column& column = columns_[cell.column];
+    const Column& column = columns_[cell.column];
     if (!column.meaning) {
       sheet_->NoteOther(column.heading, cell.text);
       continue;
     }
-    row.cells[*column.meaning] = std::move(cell.text);
-    if (cell.kind == workbook::Cell::Kind::kUncomputed) {
-      return sheet_->Fault(row, *column.meaning,
-                           "a formula with no stored value; open the workbook in a spreadsheet "
-                           "and save it, or type the value");
-    }
-    if (column.in_percent) RETURN_IF_ERROR(DropPercentSign(column, row));
-    if (cell.kind != workbook::Cell::Kind::kNumber) continue;
-    row.stored_as_number.resize(size);
-    row.stored_as_number[*column.meaning] = true;
+    // A merged cell that is alone on its line is a remark.
+    if (line.cells.size() > 1) RETURN_IF_ERROR(CheckIsInOneColumn(cell, line.number));
+    if (cell.rows_below > 0) merged_[cell.column] = {cell, line.number + cell.rows_below};
+    RETURN_IF_ERROR(Put(std::move(cell), row));
   }
-  if (row.HasAny(0, size)) sheet_->rows.push_back(std::move(row));
+  if (!row.HasAny(0, size)) return absl::OkStatus();
+  RETURN_IF_ERROR(PutMergedFromAbove(row));
+  if (line.hidden) sheet_->hidden_lines.insert(line.number);
+  sheet_->rows.push_back(std::move(row));
   return absl::OkStatus();
 }
 

@@ -2,7 +2,9 @@
 
 // What CSV and workbooks have in common: a header somewhere near the top, and rows under it.
 
+#include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -36,13 +38,24 @@ class TableReader {
     absl::Status plain_share;  // About its first number that could be a share of 1.
   };
 
+  struct MergedCell {
+    workbook::Cell cell;
+    int last_line = 0;
+  };
+
   explicit TableReader(Sheet& sheet) : sheet_(&sheet) {}
   absl::Status Assign(const workbook::Line& header, bool with_units);
   absl::Status DropPercentSign(Column& column, Row& row) const;
+  absl::Status Put(workbook::Cell cell, Row& row);
+  absl::Status CheckIsInOneColumn(const workbook::Cell& cell, int line) const;
+  absl::Status PutMergedFromAbove(Row& row);
 
   Sheet* sheet_;
   std::vector<std::u32string> folded_header_;
   std::vector<Column> columns_;
+  std::set<int> places_of_values_;    // The file's columns that the spec names.
+  std::map<int, MergedCell> merged_;  // Those that reach further down, by the file's column.
+  size_t repeated_bytes_ = 0;
 };
 
 }  // namespace genepool::sheet

@@ -75,6 +75,33 @@ int ColumnNumber(absl::string_view reference) {
   return number;
 }
 
+// The row and the column of such a reference, from 1; 0 for what it lacks.
+std::pair<int, int> CellPosition(absl::string_view reference) {
+  const size_t digits = std::min(reference.find_first_of("0123456789"), reference.size());
+  int row = 0;
+  if (!absl::SimpleAtoi(reference.substr(digits), &row)) row = 0;
+  return {std::min(row, kLastRow), ColumnNumber(reference)};
+}
+
+// Of a range such as "A2:A3", the first cell has the value.
+void MarkMergedCells(Node ranges, std::vector<Line>& lines) {
+  std::map<std::pair<int, int>, std::pair<int, int>> last_by_first;
+  for (const Node range : Children(ranges, "mergeCell")) {
+    const absl::string_view both = range.attribute("ref").value();
+    const size_t colon = both.find(':');
+    if (colon == absl::string_view::npos) continue;
+    last_by_first[CellPosition(both.substr(0, colon))] = CellPosition(both.substr(colon + 1));
+  }
+  for (Line& line : lines) {
+    for (Cell& cell : line.cells) {
+      const auto found = last_by_first.find({line.number, cell.column + 1});
+      if (found == last_by_first.end()) continue;
+      cell.rows_below = std::max(0, found->second.first - line.number);
+      cell.columns_beside = std::max(0, found->second.second - (cell.column + 1));
+    }
+  }
+}
+
 struct Link {
   std::string type;
   std::string path;
@@ -182,10 +209,13 @@ class BookReader {
       // A row or a cell that does not say where it is follows the one before.
       number = row.attribute("r").as_int(number + 1);
       if (number < 1 || number > kLastRow) return NotXlsx("a row is outside its worksheet");
-      Line line{number};
+      Line line{
+          .number = number,
+          .hidden = row.attribute("hidden").as_bool() || row.attribute("ht").as_double(1) == 0};
       RETURN_IF_ERROR(ReadCells(row, line.cells));
       if (!line.cells.empty()) lines.push_back(std::move(line));
     }
+    MarkMergedCells(Child(root, "mergeCells"), lines);
     return absl::OkStatus();
   }
 

@@ -19,11 +19,15 @@ struct Cell {
   int column = 0;    // From 0.
   std::string text;  // Valid UTF-8.
   Kind kind = Kind::kText;
+  // How many further rows and columns it is merged over.
+  int rows_below = 0;
+  int columns_beside = 0;
 };
 
 struct Line {
   int number = 0;  // From 1.
   std::vector<Cell> cells;
+  bool hidden = false;  // By hand or by a filter.
 };
 
 struct Worksheet {
