@@ -155,7 +155,13 @@ def test_start_from_names_what_stays_behind(box):
     assert "--parallelism 4" in created
     assert "genepool add" in tell(box, [rows[i] | {"objective": "1"} for i in (0, 2)], code=2)
     assert "genepool add" in box.run("ask", "s", "-o", "sheet.csv", code=2).err
-    assert "the like of 1 row (" in box.run("add", "s", "sheet.csv").err
+    assert "Passed over 1 row (1) that came with" in box.run("add", "s", "sheet.csv").err
+    assert "Nothing is new" in box.run("add", "s", "sheet.csv").out
+    assert len(box.history("s")) == 3
+    box.write("sheet.csv", as_csv([rows[0] | {"objective": "1"}]))
+    assert box.run("add", "s", "sheet.csv", "--json").json()["ids"] == [1]
+    box.write("sheet.csv", as_csv([rows[0] | {"objective": "7"}]))
+    assert "If the sheet corrects it, withdraw 1" in box.run("add", "s", "sheet.csv").err
     assert "failed (2). To retry those, give their ids" in box.run("retry", "s").out
     assert "Offered again" in box.run("retry", "s", 2).out
 
@@ -163,6 +169,48 @@ def test_start_from_names_what_stays_behind(box):
     created = box.run("create", write_spec(box, algorithm="auto", start_from="s"), "--fresh").err
     assert "s had no results" in created
     assert ["--start-from s.old2" in created, "--start-from s.old3" in created] == [True, False]
+
+
+def test_start_from_names_added_rows_that_were_never_asked_for(box):
+    box.serve()
+    spec = write_spec(box)
+    box.run("create", spec)
+    own = box.write("own.csv", "x,y\n1,1\n2,2\n3,3\n4,4\n").name
+    added = box.run("add", "s", own, "--json").json()["ids"]
+    tell(box, [ask(box, 2)[0] | {"objective": "1"}])
+    box.run("withdraw", "s", added[2])
+    for options in (["--name", "t"], ["--fresh"]):
+        created = box.run("create", spec, "--start-from", "s", *options).err
+        assert "had 1 candidate out" in created
+        assert f"had 1 row ({added[3]}) waiting" in created
+    assert "waiting" not in box.run("create", spec, "--start-from", "s", "--fresh").err
+
+
+def test_the_advice_on_steps_keeps_the_results(box):
+    box.serve()
+    box.run("create", write_spec(box))
+    assert "again with --fresh." in box.run("ask", "s").err
+    box.run("release", "s")
+    box.run("add", "s", box.write("own.csv", "x,y,objective\n1,2,3\n").name)
+    assert "again with --fresh --start-from s," in box.run("ask", "s").err
+
+
+def test_slips_in_a_sheet_are_called_what_they_are(box):
+    box.serve()
+    box.run("create", write_spec(box))
+    one, two = ask(box, 2)
+    for cell in ("#DIV/0!", "n/a"):
+        refused = tell(box, [one | {"x": cell, "objective": "1"}], code=2)
+        assert ("restore the cell" in refused, "--amend" in refused) == (True, False)
+    tell(box, [one | {"objective": "1"}])
+    assert 'the numbers under "objectiv"' in amend(box, "id,objectiv\n1,2\n", code=2).err
+    assert "nothing can be amended" in amend(box, "id,failur\n1,burnt\n", code=2).err
+    same = amend(box, f"id,x\n1,{one['x']}\n2,{two['x']}\n").json()
+    assert same == tally() | {"amended": 0, "unchanged": 2}
+    box.write("sheet.csv", as_csv([one, two]))
+    assert "1 row unchanged; 1 row left empty" in box.run("tell", "s", "sheet.csv", "--amend").out
+    box.write("own.csv", "x,y,objective\n1,,3\n")
+    assert "own.csv:2: column y has no value" in box.run("add", "s", "own.csv", code=2).err
 
 
 def test_a_sheet_is_in_the_order_of_its_ids_like_its_copy(box):

@@ -234,6 +234,18 @@ def test_keep_best_leaves_only_the_best_and_goes_on_after_a_resume(box):
     assert str(folder.parent) in box.run("delete", "s").err
 
 
+def test_a_copied_best_has_the_folder_that_its_source_kept(box):
+    box.serve()
+    first = solve(box, MESHER, "--keep", "best", evaluations=10)["best"]
+    onward = ["--keep", "best", "--fresh", "--start-from", "s"]
+    for _ in range(2):
+        best = solve(box, ["echo", "999"], *onward, evaluations=10)["best"]
+        assert (best["id"], best["folder"]) == (first["id"], first["folder"])
+    better = solve(box, ["echo", "-1"], *onward, evaluations=10)["best"]
+    assert Path(better["folder"]).parent != Path(first["folder"]).parent
+    assert (Path(first["folder"]) / "mesh").exists()
+
+
 def test_keep_best_follows_a_front_and_a_noisy_answer(box):
     both = shell("echo {{x}} {{y}}")
     objectives = [{"name": "a"}, {"name": "b"}]

@@ -98,6 +98,42 @@ def test_a_workbook_of_ones_own_is_read_like_clean_csv(lab):
     assert lab.history("t")[0]["params"] == lab.history("s")[0]["params"]
 
 
+def edit(path, change):
+    book = openpyxl.load_workbook(path)
+    change(book.active)
+    book.save(path)
+
+
+def test_hidden_rows_are_read_and_named(lab):
+    def hide(sheet):
+        sheet.row_dimensions[3].hidden = True
+
+    own = save(lab, HEADER, *([heat, 0.5, "007", True, 1] for heat in (600, 700)))
+    edit(lab.folder / own, hide)
+    note = "read 1 hidden row too, on line 3"
+    assert note in lab.run("create", "s.json", "--name", "t", "--start", own).err
+    path = ask(lab)
+    edit(path, hide)
+    for index, flags in enumerate([[], ["--amend"]]):
+        fill_in(path, lambda *_, value=index: {"yield": value})
+        assert note in lab.run("tell", "s", path.name, *flags).err
+    assert note in lab.run("add", "s", own).err
+    assert yields(lab) == [1] * 6
+
+
+def test_a_merged_setting_holds_for_each_of_its_rows(lab):
+    def add(cells, code=0):
+        rows = [[600, 0.5, "007", True, 1], [700, 0.25, "007", True, 2], [800, 1, "007", True, 3]]
+        own = save(lab, HEADER, *rows)
+        edit(lab.folder / own, lambda sheet: sheet.merge_cells(cells))
+        return lab.run("add", "s", own, code=code).err
+
+    assert 'own.xlsx:3: column "yield" is "1", a cell that is merged' in add("E2:E3", code=2)
+    assert 'own.xlsx:2: the columns "heat" and "salt" share a merged' in add("A2:B2", code=2)
+    add("A2:A3")
+    assert [row["params"]["heat"] for row in lab.history("s")] == [600, 600, 800]
+
+
 def test_formats_that_change_the_meaning_are_refused_by_name(lab):
     for value, style, message in [
         (0.85, "0%", '"85%", a percentage, which could mean 85 or 0.85'),

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <utility>
@@ -48,10 +49,9 @@ std::string RequestIdOf(const std::vector<v1::StartPoint>& points) {
   return "add-" + absl::BytesToHexString(Sha256(absl::StrJoin(digests, "")));
 }
 
-absl::StatusOr<sheet::StartPoints> ReadAdditions(const std::string& path,
+absl::StatusOr<sheet::StartPoints> ReadAdditions(const sheet::Sheet& file,
                                                  const v1::Session& session) {
   using sheet::Layout;
-  ASSIGN_OR_RETURN(const sheet::Sheet file, ReadSheetFile(path, session.spec()));
   for (const sheet::Row& row : file.rows) {
     if (row.Has(Layout::kId) &&
         absl::EqualsIgnoreCase(sheet::Trimmed(row.cells[Layout::kSession]), session.uid())) {
@@ -62,15 +62,60 @@ absl::StatusOr<sheet::StartPoints> ReadAdditions(const std::string& path,
   }
   ASSIGN_OR_RETURN(sheet::StartPoints additions, sheet::ReadStartPoints(file));
   // Experiments that were done would be asked for again.
-  const int objective = file.layout.first_result();
-  if (!file.present[objective] && !additions.unmatched.empty()) {
-    return file.Fault(
-        absl::StrCat("there is no column ", sheet::Shown(file.layout.name(objective)),
-                     ", and the numbers under ", additions.unmatched,
-                     " match nothing in the spec; rename the column of results, or add an "
-                     "empty one if there are none yet"));
-  }
+  RETURN_IF_ERROR(file.CheckResultsAreNamed());
   return additions;
+}
+
+// By line, the ids of an earlier session's rows that came to this one with its history.
+absl::StatusOr<std::map<int, int64_t>> FindCopiedRows(const sheet::Sheet& file,
+                                                      const OpenedSession& opened) {
+  using sheet::Layout;
+  std::map<int, int64_t> copied;
+  if (opened.session.spec().start_from().empty()) return copied;
+  const sheet::SessionRows none;
+  const sheet::Comparison comparison(file, none);
+  std::multimap<int64_t, const sheet::Row*> by_id;
+  for (const sheet::Row& row : file.rows) {
+    const std::optional<int64_t> id = comparison.IdOf(row).value_or(std::nullopt);
+    if (id && row.Has(Layout::kSession)) by_id.emplace(*id, &row);
+  }
+  if (by_id.empty()) return copied;
+  std::vector<std::string> warnings;
+  RETURN_IF_ERROR(ForEachEvaluation(opened, [&](const v1::Evaluation& old) {
+    for (auto [one, end] = by_id.equal_range(old.id()); one != end; ++one) {
+      const sheet::Row& row = *one->second;
+      const sheet::Point point = sheet::PackPoint(old.params(), file.layout.spec());
+      if (!comparison.ChangedSettings(row, point).empty()) continue;
+      if (comparison.ChangedValues(row, old).empty()) {
+        copied[row.line] = old.id();
+      } else {
+        warnings.push_back(absl::StrCat("Warning: ", file.source, ":", row.line, ": evaluation ",
+                                        old.id(), " is this row with other values. If the sheet ",
+                                        "corrects it, withdraw ", old.id(), "."));
+      }
+    }
+  }));
+  NoteFirstOf(warnings);
+  return copied;
+}
+
+// Returns their ids.
+std::vector<int64_t> DropCopiedRows(const std::map<int, int64_t>& copied,
+                                    sheet::StartPoints& additions) {
+  std::vector<int64_t> ids;
+  std::vector<v1::StartPoint> points = std::exchange(additions.points, {});
+  const std::vector<int> lines = std::exchange(additions.lines, {});
+  for (size_t i = 0; i < points.size(); ++i) {
+    if (const auto found = copied.find(lines[i]); found != copied.end()) {
+      ids.push_back(found->second);
+      if (HasMeasuredValues(points[i])) --additions.with_results;
+    } else {
+      additions.points.push_back(std::move(points[i]));
+      additions.lines.push_back(lines[i]);
+    }
+  }
+  std::ranges::sort(ids);
+  return ids;
 }
 
 absl::Status NothingAdded(const absl::Status& cause) {
@@ -144,8 +189,8 @@ absl::StatusOr<Addition> AddPoints(const OpenedSession& opened, const std::strin
 }
 
 // Of a file that was added before, only the rows that were withdrawn since.
-absl::StatusOr<Addition> AddOnce(const OpenedSession& opened, const sheet::StartPoints& file) {
-  const std::string request_id = RequestIdOf(file.points);
+absl::StatusOr<Addition> AddOnce(const OpenedSession& opened, const std::string& request_id,
+                                 const sheet::StartPoints& file) {
   absl::StatusOr<Addition> addition = AddPoints(opened, request_id, file.points);
   RETURN_IF_ERROR(sheet::LocateRefusal(addition.status(), "add", file.source, file.lines));
   if (!addition->reply.repeat()) return addition;
@@ -157,6 +202,25 @@ absl::StatusOr<Addition> AddOnce(const OpenedSession& opened, const sheet::Start
   addition = AddPoints(opened, earlier.next_request_id, earlier.withdrawn);
   if (addition.ok()) addition->restores = true;
   return addition;
+}
+
+// Takes the rows that were copied out of `additions`.
+absl::StatusOr<Addition> AddUnlessCopied(const OpenedSession& opened, const sheet::Sheet& file,
+                                         sheet::StartPoints& additions) {
+  // Of all rows, so that it stays the same when a copied one is withdrawn.
+  const std::string request_id = RequestIdOf(additions.points);
+  ASSIGN_OR_RETURN(const auto copied, FindCopiedRows(file, opened));
+  const std::vector<int64_t> ids = DropCopiedRows(copied, additions);
+  if (!ids.empty()) {
+    Note(absl::StrCat("Passed over ", Counted(std::ssize(ids), "row"), " (", DescribeIds(ids),
+                      ") that came with the old session's history."));
+  }
+  if (!additions.points.empty()) return AddOnce(opened, request_id, additions);
+  Addition nothing;
+  nothing.reply.set_repeat(true);
+  *nothing.reply.mutable_ids() = {ids.begin(), ids.end()};
+  *nothing.reply.mutable_session() = opened.session;
+  return nothing;
 }
 
 // Equal for rows that differ by no more than the digits that a spreadsheet drops.
@@ -205,15 +269,18 @@ void NoteIfFinished(const Arguments& arguments, const v1::Session& session, int6
 
 absl::Status AddRows(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const OpenedSession opened, OpenSession(arguments));
-  const absl::StatusOr<sheet::StartPoints> file =
-      ReadAdditions(arguments.sheet_file, opened.session);
+  const absl::StatusOr<sheet::Sheet> file =
+      ReadSheetFile(arguments.sheet_file, opened.session.spec());
   RETURN_IF_ERROR(NothingAdded(file.status()));
-  const absl::StatusOr<Addition> addition = AddOnce(opened, *file);
+  absl::StatusOr<sheet::StartPoints> rows = ReadAdditions(*file, opened.session);
+  RETURN_IF_ERROR(NothingAdded(rows.status()));
+  const absl::StatusOr<Addition> addition = AddUnlessCopied(opened, *file, *rows);
   RETURN_IF_ERROR(NothingAdded(addition.status()));
   const v1::ChangeHistoryResponse& reply = addition->reply;
   const int64_t open = reply.ids_size() - addition->with_results;
   if (!reply.repeat()) {
-    NotePointsRead(*file, "row");
+    NotePointsRead(*rows, "row");
+    NoteHiddenRows(*file, rows->lines);
     if (addition->restores) Note("They were added before, so only the withdrawn ones are added.");
     NoteReplicates(opened, reply);
     NoteConsequences(opened, reply);

@@ -1,6 +1,7 @@
 #include "client/cli/session/creation.h"
 
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -9,10 +10,13 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/status_macros.h"
+#include "client/cli/session/folder_keeping.h"
+#include "client/cli/session/history.h"
 #include "client/cli/session/user_file.h"
 #include "client/cli/sheet/start_points.h"
 #include "client/cli/terminal/console.h"
 #include "client/cli/terminal/text.h"
+#include "format/outcome.h"
 #include "format/utf8.h"
 
 namespace genepool::cli {
@@ -49,9 +53,14 @@ void NoteSessionsSetAside(const Client& client, const std::string& name) {
   }
 }
 
+struct CopiedSession {
+  v1::Session session;
+  std::vector<v1::Candidate> out;
+};
+
 // The session that `request` would start from, if any. It is read beforehand, since --fresh ends
 // its leases.
-std::optional<v1::Session> FindSource(const Client& client, v1::CreateSessionRequest request) {
+std::optional<CopiedSession> FindSource(const Client& client, v1::CreateSessionRequest request) {
   v1::GetSessionRequest lookup;
   lookup.set_session(request.start_from());
   if (lookup.session().empty() && absl::StrContains(request.text().content(), "start_from")) {
@@ -61,7 +70,32 @@ std::optional<v1::Session> FindSource(const Client& client, v1::CreateSessionReq
   }
   if (lookup.session().empty()) return std::nullopt;
   absl::StatusOr<v1::Session> source = client.GetSession(lookup);
-  return source.ok() ? std::optional(*std::move(source)) : std::nullopt;
+  if (!source.ok()) return std::nullopt;
+  CopiedSession copied{*std::move(source)};
+  if (copied.session.candidates_out() > 0)
+    copied.out = AllPending({client, copied.session}).value_or(std::vector<v1::Candidate>());
+  return copied;
+}
+
+// Rows that were added, retried or amended without a result, and still waited to be asked for.
+void NoteWaitingRows(const Client& client, const CopiedSession& source,
+                     const v1::Session& session) {
+  OpenedSession old{client, source.session};
+  if (old.session.name() == session.name()) old.session.set_name(session.predecessor());
+  std::set<int64_t> waiting;
+  absl::Status listed = ForEachAmendment(old, [&](const v1::Amendment& one) {
+    waiting.erase(one.before().id());
+    if (one.has_after() && IsStillOpen(one.after())) waiting.insert(one.after().id());
+  });
+  for (const v1::Candidate& candidate : source.out) waiting.erase(candidate.id());
+  if (listed.ok() && !waiting.empty())
+    listed = ForEachEvaluation(old, [&](const v1::Evaluation& one) { waiting.erase(one.id()); });
+  if (!listed.ok() || waiting.empty()) return;
+  Note(absl::StrCat("Warning: the old session had ", Counted(std::ssize(waiting), "row"), " (",
+                    DescribeIds({waiting.begin(), waiting.end()}),
+                    ") waiting to be evaluated, which this one lacks. Give only those to genepool "
+                    "add; export ",
+                    ShellQuoted(old.session.name()), " --amendments has their settings."));
 }
 
 // What a new session has not taken over from the one that it starts from.
@@ -128,6 +162,7 @@ absl::Status AddStartFile(const Client& client, const std::string& path,
                                        start.source, start.lines));
   request.set_validate_only(false);
   NotePointsRead(start, "start point");
+  NoteHiddenRows(file, start.lines);
   return absl::OkStatus();
 }
 
@@ -154,12 +189,16 @@ absl::StatusOr<OpenedSession> CreateOrFindSession(const Arguments& arguments, Pr
     request.set_evaluator_hash(program->Fingerprint());
     RETURN_IF_ERROR(BindToSpec(client, request, *program));
   }
-  const std::optional<v1::Session> source = FindSource(client, request);
+  const std::optional<CopiedSession> source = FindSource(client, request);
   absl::StatusOr<v1::Session> session = client.CreateSession(request);
   RETURN_IF_ERROR(WithAdvice(session.status(), client, request));
   const bool created = session->create_request_id() == request.request_id();
   if (created) NoteCreation(*session);
-  if (created && source) NoteWhatStaysBehind(client, *source, *session, arguments.parallelism > 0);
+  if (created && source) {
+    LinkCopiedFolders(arguments, source->session, *session);
+    NoteWhatStaysBehind(client, source->session, *session, arguments.parallelism > 0);
+    NoteWaitingRows(client, *source, *session);
+  }
   if (!created && !arguments.start_from.empty()) {
     Note("The session exists, so nothing is copied. --start-from needs --fresh or another --name.");
   }

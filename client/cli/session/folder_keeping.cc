@@ -1,6 +1,7 @@
 #include "client/cli/session/folder_keeping.h"
 
 #include <algorithm>
+#include <array>
 #include <set>
 #include <system_error>
 
@@ -16,6 +17,14 @@ namespace fs = std::filesystem;
 
 // With noise, a point that is behind now may be the answer later.
 constexpr size_t kSparedWithNoise = 50;
+
+constexpr std::array kKindsWithResults = {"best", "kept", "copied"};
+
+fs::path Followed(const fs::path& path) {
+  std::error_code error;
+  const fs::path target = fs::read_symlink(path, error);
+  return error ? path : (path.parent_path() / target).lexically_normal();
+}
 
 // A session may have been renamed since, by --fresh.
 fs::path SessionFolder(const Arguments& arguments, const char* kind, const v1::Session& session) {
@@ -45,11 +54,27 @@ std::vector<std::string> FindSessionFolders(const Arguments& arguments,
 }
 
 std::string FindKeptFolder(const Arguments& arguments, const v1::Session& session, int64_t id) {
-  for (const char* kind : {"best", "kept"}) {
+  for (const char* kind : kKindsWithResults) {
     const fs::path path = KeptFolders(SessionFolder(arguments, kind, session)).PathOf(id);
-    if (std::error_code error; fs::is_directory(path, error)) return path;
+    if (std::error_code error; fs::is_directory(path, error)) return Followed(path);
   }
   return "";
+}
+
+// A copy keeps the ids. Its links have a place of their own, so that it never removes what the
+// source has kept, and they hold when the source is renamed or deleted.
+void LinkCopiedFolders(const Arguments& arguments, const v1::Session& source,
+                       const v1::Session& session) {
+  const KeptFolders links(SessionFolder(arguments, "copied", session));
+  for (const char* kind : kKindsWithResults) {
+    const KeptFolders folders(SessionFolder(arguments, kind, source));
+    for (const int64_t id : folders.Ids()) {
+      std::error_code error;
+      fs::create_directories(links.root(), error);
+      fs::create_directory_symlink(Followed(folders.PathOf(id)).lexically_relative(links.root()),
+                                   links.PathOf(id), error);
+    }
+  }
 }
 
 // What "all" has kept is in a place of its own, so that a later "best" does not remove it.

@@ -24,6 +24,10 @@ std::vector<std::string> FindSessionFolders(const Arguments& arguments, const v1
 // The folder that --keep has left of an evaluation on this machine; empty if there is none.
 std::string FindKeptFolder(const Arguments& arguments, const v1::Session& session, int64_t id);
 
+// Lets FindKeptFolder find the folders of the evaluations that `session` has just copied.
+void LinkCopiedFolders(const Arguments& arguments, const v1::Session& source,
+                       const v1::Session& session);
+
 // Does what --keep says while a session is worked on. Thread-safe.
 class FolderKeeping {
  public:
