@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from harness import wait_for_exit
-from problems import BOWL, BOWL_SCRIPT, PLANE, gated_bowl, shell, solve, write_spec
+from problems import BOWL, BOWL_SCRIPT, PLANE, costs, gated_bowl, shell, solve, values, write_spec
 
 MESHER = shell(f"echo {{{{@id}}}} >mesh; echo meshed >&2; {BOWL_SCRIPT}")
 
@@ -58,6 +58,22 @@ def test_try_keeps_to_the_rules_and_names_a_bad_setting(box):
     assert "--set z=1: there is no such variable" in attempt("z=1", code=2).err
     assert "are 0 to 1" in attempt("v[2]=1", code=2).err
     assert not (box.folder / ".genepool").exists()
+
+
+def test_try_adjusts_the_elements_that_are_not_set(box):
+    shares = {"name": "x", "size": 3, "real": {"min": 0, "max": 1}}
+
+    def attempt(*settings, code=0, **keys):
+        flags = [word for setting in settings for word in ("--set", setting)]
+        return box.run("try", write_spec(box, **keys), "--json", *flags, "--", "echo", 1, code=code)
+
+    mixture = {"variables": [shares], "require": ["sum(x) == 1"]}
+    x = attempt("x[0]=0.9", **mixture).json()["params"]["x"]
+    assert (x[0], sum(x)) == (0.9, pytest.approx(1))
+    assert "breaks the rule" in attempt("x[0]=0.9", "x[2]=0.9", code=2, **mixture).err
+    assert "--set x[1] is 2" in attempt("x[1]=2", code=2, **mixture).err
+    optional = [{"name": "on", "boolean": {}}, shares | {"when": "on"}]
+    assert attempt("x[1]=1", variables=optional).json()["params"]["x"][1] == 1
 
 
 def test_a_first_failure_points_to_try_and_to_the_output(box):
@@ -144,6 +160,58 @@ def test_an_ambiguous_answer_is_warned_of_once(box):
     assert "changed since" in settled.err
 
 
+def test_a_part_of_a_number_is_taken_with_a_warning(box):
+    box.serve()
+    spec = write_spec(box, objectives=[{"name": "cost"}])
+    for pattern, output, value, warns in [
+        ("cost.*?([0-9.]+)", "cost \x1b[32m1.5\x1b[0m", 32, True),
+        (r"cost.*?m([0-9.]+)", "cost \x1b[32m1.5\x1b[0m", 1.5, False),
+        ("cost ([0-9.]+)", "cost 1,5", 1, True),
+        ("cost ([0-9.]+)", "cost 1,500.5", 1, True),
+        ("cost ([0-9.]+)", "cost 1.500,5", 1.5, True),
+        ("cost ([0-9.]+)", "cost 1'500", 1, True),
+        ("cost.*?([0-9.]+)$", "cost 1,5", 5, True),
+        ("([0-9.]+)", "\u22121.5", 1.5, True),
+        ("^([0-9.]+)", "1.234-105", 1.234, True),
+        ("([0-9.]+)", "1.5E+05", 5, True),
+        (r"^\d+,([0-9.]+)", "3,15", 15, False),
+        ("^([0-9.]+),", "3,15", 3, False),
+        ("([^,\n]+)$", "3,15", 15, False),
+        ("^([0-9.]+)", "1.5,2.5", 1.5, False),
+        ("^([0-9.]+)", "1.5-105.2", 1.5, False),
+        (r"cost = (\S+)", "cost = 1 234.5", 1, False),
+        (None, "cost = 1 234.5", 1, True),
+        (None, "cost = 1.5 e-3", 1.5, True),
+        (None, "step 2 cost: 1.5 x 10^3", 1.5, True),
+        (None, "cost = 1.5 eV", 1.5, False),
+        (None, "cost = 1.5 234", 1.5, False),
+    ]:
+        box.write("out", output)
+        match = ["--match", f"cost={pattern}"] if pattern else []
+        tried = box.run("try", spec, "--json", *match, "--", "cat", "out")
+        assert tried.json()["objectives"] == {"cost": value}, output
+        assert ("within a longer number" in tried.err) == warns, (pattern, output)
+
+
+@pytest.mark.parametrize("command", ["work", "compare"])
+def test_other_commands_take_standard_input_result_files_and_patterns(box, command):
+    box.serve()
+    box.write("deck", "load {{x}} {{y}}\n")
+    program = shell("read word x y; echo objective = 99; echo total $x >out")
+    options = ["--stdin", "deck", "--result-file", "out", "--match", r"objective=total (\S+)"]
+    spec = write_spec(box, evaluations=10)
+    if command == "work":
+        box.run("create", spec)
+        box.run("work", "s", *options, "--", *program)
+        assert costs(box.history("s")) == values(box.history("s"), "x")
+        assert box.status("s")["evaluations"] == 10
+    else:
+        flags = ["--runs", 2, "--seed", 1, "--json"]
+        (compared,) = box.run("compare", spec, *flags, *options, "--", *program).json()["specs"]
+        plain = solve(box, ["echo", "{{x}}"], evaluations=10)
+        assert compared["runs"][0]["value"] == plain["best"]["objectives"]["objective"]
+
+
 def test_a_long_result_file_takes_little_memory(box):
     rows = "yes 'node 1  u = 0.25  objective = 7' | head -c 100000000"
     peak = "awk '/VmHWM/ { print \"kib:\", $2 }' /proc/$PPID/status"
@@ -164,6 +232,18 @@ def test_keep_best_leaves_only_the_best_and_goes_on_after_a_resume(box):
     assert (folder / "genepool-stderr.txt").read_text() == "meshed\n"
     assert str(folder) in box.run("best", "s").out
     assert str(folder.parent) in box.run("delete", "s").err
+
+
+def test_a_copied_best_has_the_folder_that_its_source_kept(box):
+    box.serve()
+    first = solve(box, MESHER, "--keep", "best", evaluations=10)["best"]
+    onward = ["--keep", "best", "--fresh", "--start-from", "s"]
+    for _ in range(2):
+        best = solve(box, ["echo", "999"], *onward, evaluations=10)["best"]
+        assert (best["id"], best["folder"]) == (first["id"], first["folder"])
+    better = solve(box, ["echo", "-1"], *onward, evaluations=10)["best"]
+    assert Path(better["folder"]).parent != Path(first["folder"]).parent
+    assert (Path(first["folder"]) / "mesh").exists()
 
 
 def test_keep_best_follows_a_front_and_a_noisy_answer(box):
