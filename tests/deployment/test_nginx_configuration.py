@@ -14,7 +14,9 @@ SPEC = "variables: [{name: x, real: {min: 0, max: 1}}]\nalgorithm: de\nstop: {ev
 
 
 def documented_block(replacements):
-    (block,) = re.findall(r"```nginx\n(.*?)```", (ROOT / "docs/reference/deployment.md").read_text(), re.S)
+    (block,) = re.findall(
+        r"```nginx\n(.*?)```", (ROOT / "docs/reference/deployment.md").read_text(), re.S
+    )
     for documented, here in replacements.items():
         assert documented in block
         block = block.replace(documented, str(here))

@@ -192,6 +192,9 @@ def test_a_part_of_a_number_is_taken_with_a_warning(box):
         assert tried.json()["objectives"] == {"cost": value}, output
         assert ("within a longer number" in tried.err) == warns, (pattern, output)
 
+    echoed = box.run("try", spec, "--", "echo", "meas tran t when v(out)=0.9 cost=1 failed!")
+    assert "from a line that speaks of a failure" in echoed.err
+
 
 @pytest.mark.parametrize("command", ["work", "compare"])
 def test_other_commands_take_standard_input_result_files_and_patterns(box, command):

@@ -33,7 +33,9 @@ class Fault:
 
 
 def documented_faults(client):
-    section = (ROOT / "docs/reference/protocol.md").read_text().split("## Retries\n")[1].split("\n## ")[0]
+    section = (
+        (ROOT / "docs/reference/protocol.md").read_text().split("## Retries\n")[1].split("\n## ")[0]
+    )
     rows = [line.split("|")[1:4] for line in section.splitlines() if line.startswith("|")][2:]
     http_status = HTTP_STATUS.get(client, "Received http2 header with status:")
     signs = {

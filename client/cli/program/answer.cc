@@ -329,6 +329,13 @@ bool AnswerReader::FillGaps() {
       reading = mention;
       filled = filled || required;
       Doubt(i, mentions_.rival(i));
+      // A simulator may echo the command that it could not carry out.
+      if (required && reading && !HasPattern(i) &&
+          absl::StrContains(absl::AsciiStrToLower(reading->excerpt), "fail")) {
+        doubt_ = absl::StrCat(
+            names_.all()[i], " was read from a line that speaks of a failure: ", reading->Quote(),
+            "\nIf that is no result, use --match '", names_.all()[i], "=PATTERN'.");
+      }
     } else {
       Doubt(i, mention);
       if (!on_step_ && i < numbers_.size()) Doubt(i, numbers_[i]);
