@@ -9,7 +9,7 @@ import numpy as np
 import optuna
 import pytest
 from harness import BIN_DIR, DEADLINE
-from optuna.distributions import CategoricalDistribution, FloatDistribution
+from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 from optuna.testing import pytest_samplers
 from optuna.trial import TrialState
 
@@ -49,6 +49,16 @@ def only_session(client):
 
 def by_trial(session):
     return {one.metadata["trial"]: one for one in session.evaluations()}
+
+
+def checked_results(session, study):
+    """Their count. Each must be at the point that its trial ran."""
+    results = [one for one in session.evaluations() if not one.failure]
+    for one in results:
+        trial = study.trials[one.metadata["trial"]]
+        assert one.params == pytest.approx({name: trial.params[name] for name in one.params})
+        assert one.objectives == {"value": trial.value}
+    return len(results)
 
 
 def bowl(trial):
@@ -118,15 +128,84 @@ def test_branches_become_conditions_of_one_session(client):
         assert len(told[trial.number].params) == len(trial.params)
 
 
-def test_a_range_may_depend_on_another_parameter():
+def test_a_range_may_depend_on_another_parameter(client):
     def triangle(trial):
         x = trial.suggest_float("x", 0, 10)
         return (x - 7) ** 2 + (trial.suggest_float("y", 0, x) - 3) ** 2
 
-    study = new_study()
+    study = new_study(client)
     study.optimize(triangle, 40)
+    triangle(study.ask())  # A trial with a range of its own is told at the next proposal.
+    assert checked_results(only_session(client), study) == 40
     assert all(trial.params["y"] <= trial.params["x"] for trial in study.trials)
     assert study.best_value < 1e-3
+
+
+def test_values_that_are_moved_into_a_range_repeat_no_point(client):
+    def ordered(trial):
+        a = trial.suggest_int("a", 0, 9)
+        return trial.suggest_int("b", a, 9) - a + trial.suggest_int("c", 0, 3)
+
+    study = new_study(client, seed=2)
+    study.optimize(ordered, 30)
+    ordered(study.ask())
+    assert len({tuple(trial.params.values()) for trial in study.trials}) == 31
+    assert checked_results(only_session(client), study) == 30
+    assert study.best_value == 0
+
+
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+def test_the_others_are_searched_at_the_value_of_a_fixed_parameter(client):
+    def valley(trial):
+        x, y = trial.suggest_float("x", 0, 1), trial.suggest_float("y", 0, 1)
+        return (x - 0.2) ** 2 + (y - x) ** 2
+
+    study = new_study(client)
+    sampler = study.sampler
+    study.optimize(valley, 8)
+    study.sampler = optuna.samplers.PartialFixedSampler({"x": 0.9}, sampler)
+    study.optimize(valley, 2)
+    assert checked_results(only_session(client), study) == 10
+    study.optimize(valley, 12)
+    assert checked_results(only_session(client), study) == 14
+    assert min(abs(trial.params["y"] - 0.9) for trial in study.trials[8:]) < 1e-3
+    study.sampler = sampler
+    study.optimize(valley, 1)
+    assert checked_results(only_session(client), study) == 23
+
+
+@pytest.mark.parametrize(
+    ("distribution", "is_searched"),
+    [
+        (IntDistribution(0, 2**63 - 1), False),
+        (IntDistribution(-(2**60), 0), False),
+        (IntDistribution(1, 2**52 + 1, log=True), False),
+        (IntDistribution(-(2**52), 2**52), True),
+        (FloatDistribution(0, 1e301), False),
+        (FloatDistribution(-1e300, 1e300), True),
+        (FloatDistribution(-1e300, 1e300, step=2e300), False),
+        (FloatDistribution(0, 1, step=1e-16), False),
+        (FloatDistribution(0, 1, step=1e-15), True),
+        (CategoricalDistribution([f"{i:0100}" for i in range(20_000)]), False),
+    ],
+)
+def test_what_a_spec_cannot_take_is_drawn_at_random(client, distribution, is_searched):
+    study = new_study(client)
+    for _ in range(6):
+        trial = study.ask({"wide": distribution})
+        study.tell(trial, bowl(trial))
+    session = only_session(client)
+    assert [one.name for one in session.spec.variables] == ["wide"] * is_searched + ["x", "y"]
+    assert len(by_trial(session)) == 6
+    assert len({trial.params["wide"] for trial in study.trials}) > 1
+
+
+def test_choices_that_fit_in_a_spec_only_one_at_a_time_do_not_end_the_study(client):
+    choices = CategoricalDistribution([f"{i:0100}" for i in range(10_000)])
+    study = new_study(client)
+    for _ in range(2):
+        study.tell(study.ask({"first": choices, "second": choices}), 1)
+    assert [one.name for one in only_session(client).spec.variables] == ["first"]
 
 
 def test_a_branch_may_depend_on_a_real():
@@ -406,7 +485,7 @@ def test_one_sampler_serves_studies_in_turn():
 def test_values_have_pythons_types():
     space = {
         "real": FloatDistribution(0, 1),
-        "whole": optuna.distributions.IntDistribution(0, 9, step=3),
+        "whole": IntDistribution(0, 9, step=3),
         "flag": CategoricalDistribution([False, True]),
     }
     study = new_study()

@@ -19,6 +19,10 @@ Range = FloatDistribution | IntDistribution
 
 # A new range that this many trials in a row have used has replaced the earlier ones.
 _TRIALS_TO_SETTLE = 5
+# The server's limits.
+_LARGEST_INTEGER = 2**52
+_LARGEST_REAL = 1e300
+_FINEST_RELATIVE_STEP = 1e-15
 
 
 def as_kind(distribution: BaseDistribution) -> dict[str, Any]:
@@ -30,6 +34,15 @@ def as_kind(distribution: BaseDistribution) -> dict[str, Any]:
     if distribution.step is not None and not distribution.log:
         options["step"] = distribution.step
     return {"integer" if isinstance(distribution, IntDistribution) else "real": options}
+
+
+def fits_a_spec(distribution: Range) -> bool:
+    size, step = max(abs(distribution.low), abs(distribution.high)), distribution.step
+    if isinstance(distribution, IntDistribution):
+        return size <= _LARGEST_INTEGER
+    return size <= _LARGEST_REAL and (
+        step is None or _FINEST_RELATIVE_STEP * size <= step <= _LARGEST_REAL
+    )
 
 
 def count_values(distribution: BaseDistribution) -> float:

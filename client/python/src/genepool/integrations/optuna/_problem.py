@@ -30,11 +30,16 @@ class Problem:
     steps: int  # Of the longest curve, once a trial with a curve has been pruned; until then 0.
 
     @classmethod
-    def learn(cls, directions: Sequence[StudyDirection], trials: Sequence[FrozenTrial]) -> Problem:
+    def learn(
+        cls,
+        directions: Sequence[StudyDirection],
+        trials: Sequence[FrozenTrial],
+        held: dict[str, Any],
+    ) -> Problem:
         complete = [trial for trial in trials if trial.state == TrialState.COMPLETE]
         constraints = sorted({key for trial in complete for key in _constraints(trial)})
         steps = max(map(_steps_needed, trials)) if any(map(_was_stopped, trials)) else 0
-        return cls(Space.learn(trials), tuple(directions), tuple(constraints), steps)
+        return cls(Space.learn(trials, held), tuple(directions), tuple(constraints), steps)
 
     def foresaw(self, trial: FrozenTrial) -> bool:
         """Whether there is nothing to learn from it."""

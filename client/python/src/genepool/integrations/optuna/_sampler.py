@@ -24,6 +24,7 @@ from genepool.integrations._hosts import open_client
 from genepool.integrations.optuna._distributions import Range, nearest, value_at
 from genepool.integrations.optuna._mirror import Mirror, Options
 from genepool.integrations.optuna._problem import Problem
+from genepool.integrations.optuna._space import held_values
 
 _PLANNED_TRIALS = 100
 
@@ -88,10 +89,10 @@ class GenepoolSampler(BaseSampler):
             return {}
         with self._locked():
             try:
-                proposal = self._propose(study, trial)
+                proposal = self._propose(study, trial, search_space)
             except NotFoundError:  # The session was deleted, or a private server was killed.
                 self._mirror = None
-                proposal = self._propose(study, trial)
+                proposal = self._propose(study, trial, search_space)
             self._proposals[trial.number] = proposal
         return {name: value for name, value in proposal.items() if name in search_space}
 
@@ -122,7 +123,7 @@ class GenepoolSampler(BaseSampler):
             finished.state, finished.values = state, values
             if _identity(study, trials) == self._study and self._mirror.problem.foresaw(finished):
                 with contextlib.suppress(NotFoundError):
-                    self._mirror.tell([finished])
+                    self._mirror.follow([finished])
 
     def reseed_rng(self) -> None:
         with self._locked():
@@ -172,14 +173,20 @@ class GenepoolSampler(BaseSampler):
         finished = [trial for trial in trials if trial.state.is_finished()]
         news = [trial for trial in finished if trial.number not in self._learnt]
         if self._problem is None or not all(map(self._problem.foresaw, news)):
-            self._problem = Problem.learn(study.directions, finished)
+            self._problem = Problem.learn(study.directions, finished, held={})
         self._learnt.update(trial.number for trial in news)
         return self._problem
 
-    def _propose(self, study: Study, trial: FrozenTrial) -> dict[str, Any]:
+    def _propose(
+        self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
+    ) -> dict[str, Any]:
         """Optuna asks `sample_independent` for what this leaves out."""
         trials = _all_trials(study)
         problem = self._learn(study, trials)
+        # PartialFixedSampler takes its parameters out of the search space.
+        finished = [one for one in trials if one.state.is_finished()]
+        if held := held_values(problem.space.parameters.keys() - search_space.keys(), finished):
+            problem = Problem.learn(study.directions, finished, held)
         if not problem.space.parameters or len(self._learnt) < self._n_startup_trials:
             return {}
         mirror = self._mirror_of(problem, study.study_name)
