@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-// Limits on a spec. docs/reference/spec.md lists them.
+// Limits on a spec. docs/reference/limits.md lists them.
 namespace genepool::limits {
 
 // Two specs and a candidate fit in one reply of 4 MiB.

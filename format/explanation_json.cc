@@ -57,6 +57,7 @@ std::string ExplanationJson(const v1::Explanation& explanation) {
   return JsonObject()
       .Add("importance", importance.Finish())
       .Add("fit", fit.Finish())
+      .Add("rough", ArrayOfEach(explanation.rough(), JsonString))
       .Add("at_bounds", ArrayOfEach(explanation.at_bounds(), BoundJson))
       .Add("binding", ArrayOfEach(explanation.binding(), JsonString))
       .Add("failures", ArrayOfEach(explanation.failures(), FailureRangeJson))

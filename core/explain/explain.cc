@@ -34,11 +34,12 @@ std::string Enumerate(std::vector<std::string> items) {
 // Fills in an explanation. Its steps run in the order in which their sentences are useful.
 class Explainer {
  public:
-  Explainer(const Problem& problem, const Sample& sample, const Sample& leaders)
+  Explainer(const Problem& problem, const Sample& sample, const Sample& leaders,
+            std::vector<Importance> importance)
       : problem_(problem),
         sample_(sample),
         leaders_(leaders),
-        importance_(MeasureImportance(problem, sample)),
+        importance_(std::move(importance)),
         subject_(problem.criteria.objectives() > 1 ? "the front" : "the best") {}
 
   v1::Explanation Run() && {
@@ -70,7 +71,7 @@ class Explainer {
   }
 
   void AddBounds() {
-    std::vector<ReachedBound> bounds = ReachedBounds(problem_, leaders_);
+    std::vector<ReachedBound> bounds = ReachedBounds(problem_, sample_, leaders_);
     std::map<std::string, double> shares = GreatestShares();
     const bool weighed = !shares.empty();
     std::ranges::stable_sort(bounds, std::greater(),
@@ -114,7 +115,10 @@ class Explainer {
   }
 
   void AddFailures() {
-    for (const FailureRange& range : FindFailureRanges(problem_, sample_)) {
+    const FailurePattern pattern = FindFailurePattern(problem_, sample_);
+    if (pattern.outage)
+      out_.add_findings("Many evaluations failed in a row, which no variable's range explains.");
+    for (const FailureRange& range : pattern.ranges) {
       v1::Explanation::FailureRange& added = *out_.add_failures();
       added.set_name(range.element.name());
       added.set_share(static_cast<double>(range.failed) / range.evaluations);
@@ -149,6 +153,7 @@ class Explainer {
     }
     if (shares.size() == 1) return;
     if (importance.rough) {
+      out_.add_rough(name);
       out_.add_caveats(absl::StrCat("The shares of ", name,
                                     " are rough: the results leave parts of the space in doubt, "
                                     "so a variable with a small share may still matter."));
@@ -177,8 +182,11 @@ class Explainer {
 
 }  // namespace
 
-v1::Explanation Explain(const Problem& problem, const Sample& sample, const Sample& leaders) {
-  return Explainer(problem, sample, leaders).Run();
+std::optional<v1::Explanation> Explain(const Problem& problem, const Sample& sample,
+                                       const Sample& leaders, absl::FunctionRef<bool()> wanted) {
+  std::vector<Importance> importance = MeasureImportance(problem, sample, wanted);
+  if (!wanted()) return std::nullopt;
+  return Explainer(problem, sample, leaders, std::move(importance)).Run();
 }
 
 }  // namespace genepool

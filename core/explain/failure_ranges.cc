@@ -103,12 +103,37 @@ class FailureScan {
         found = {element, stretch.min, stretch.max};
       }
     }
+    if (const auto run = LongestRun(); EvidenceFor(CountOfRun(run), all) > clearest) {
+      saw_outage_ = true;
+      unexplained_.erase(run.begin(), run.end());
+      return Next();
+    }
     if (found) Settle(*found);
     return found;
   }
 
+  bool saw_outage() const { return saw_outage_; }
+
  private:
+  using Run = std::ranges::subrange<std::vector<int>::iterator>;
+
   FailureCount CountOf(int row) const { return {IsFailure(results_[row]) ? 1 : 0, 1}; }
+
+  // Of failures. An outage hits wherever the search is just then, which would take the blame.
+  Run LongestRun() {
+    const auto failed = [this](int row) { return IsFailure(results_[row]); };
+    Run longest(unexplained_.end(), unexplained_.end());
+    for (auto end = unexplained_.begin(); end != unexplained_.end();) {
+      const auto start = std::find_if(end, unexplained_.end(), failed);
+      end = std::find_if_not(start, unexplained_.end(), failed);
+      if (end - start > std::ssize(longest)) longest = {start, end};
+    }
+    return longest;
+  }
+
+  static FailureCount CountOfRun(Run run) {
+    return {static_cast<int>(run.size()), static_cast<int>(run.size())};
+  }
 
   // Counts all of the sample that is in the range, and sets it aside.
   void Settle(FailureRange& range) {
@@ -128,11 +153,12 @@ class FailureScan {
   const Matrix values_;
   const Matrix& results_;
   std::vector<int> unexplained_;
+  bool saw_outage_ = false;
 };
 
 }  // namespace
 
-std::vector<FailureRange> FindFailureRanges(const Problem& problem, const Sample& sample) {
+FailurePattern FindFailurePattern(const Problem& problem, const Sample& sample) {
   FailureScan scan(problem, sample);
   std::vector<FailureRange> ranges;
   while (ranges.size() < kMostRanges) {
@@ -140,7 +166,7 @@ std::vector<FailureRange> FindFailureRanges(const Problem& problem, const Sample
     if (!next) break;
     ranges.push_back(*next);
   }
-  return ranges;
+  return {std::move(ranges), scan.saw_outage()};
 }
 
 }  // namespace genepool

@@ -15,8 +15,14 @@ struct FailureRange {
   int evaluations;
 };
 
-// Up to five that chance would hardly give, the clearest first. Each accounts for failures that
-// those before it do not.
-std::vector<FailureRange> FindFailureRanges(const Problem& problem, const Sample& sample);
+struct FailurePattern {
+  // Up to five that chance would hardly give, the clearest first. Each accounts for failures that
+  // those before it do not.
+  std::vector<FailureRange> ranges;
+  // Whether a run of failures is better explained by when they came than by where.
+  bool outage;
+};
+
+FailurePattern FindFailurePattern(const Problem& problem, const Sample& sample);
 
 }  // namespace genepool

@@ -143,7 +143,8 @@ Importance ModelObjective(const UnitSpace& space, const Measurements& measured,
 
 }  // namespace
 
-std::vector<Importance> MeasureImportance(const Problem& problem, const Sample& sample) {
+std::vector<Importance> MeasureImportance(const Problem& problem, const Sample& sample,
+                                          absl::FunctionRef<bool()> wanted) {
   std::vector<Importance> all(problem.criteria.objectives());
   if (problem.space.CountGenes(GeneKind::kPermutation) > 0 || problem.space.genes() == 0) {
     for (Importance& one : all)
@@ -152,7 +153,7 @@ std::vector<Importance> MeasureImportance(const Problem& problem, const Sample& 
   }
   const UnitSpace space(problem);
   std::optional<SobolDesign> design;
-  for (int objective = 0; objective < std::ssize(all); ++objective) {
+  for (int objective = 0; objective < std::ssize(all) && wanted(); ++objective) {
     Importance& out = all[objective];
     const Measurements measured = CompleteResults(space, sample, objective);
     if (measured.points.rows() < kFewestResults) {

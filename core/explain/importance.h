@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "core/explain/sample.h"
 
 namespace genepool {
@@ -25,6 +26,8 @@ struct Importance {
 };
 
 // For each objective: the total Sobol indices of a model, over the points that the rules allow.
-std::vector<Importance> MeasureImportance(const Problem& problem, const Sample& sample);
+// It takes up no further objective once `wanted` turns false.
+std::vector<Importance> MeasureImportance(const Problem& problem, const Sample& sample,
+                                          absl::FunctionRef<bool()> wanted);
 
 }  // namespace genepool

@@ -84,11 +84,11 @@ GaussianProcess::Prior PriorFor(int columns) {
 }
 
 // For each row, what a model without its fold predicts.
-std::vector<double> PredictUnseen(const Measurements& all, const std::vector<double>& parameters) {
+std::vector<double> PredictUnseen(const Measurements& all, const std::vector<double>& parameters,
+                                  bool refits) {
   const int count = static_cast<int>(all.values.size());
   const int columns = all.points.columns();
   const GaussianProcess::Prior prior = PriorFor(columns);
-  const bool refits = count <= std::max(kOverfittedPoints, 4 * columns);
   std::vector<double> predicted(count);
   for (int fold = 0; fold < std::min(kFolds, count); ++fold) {
     Matrix seen(0, columns);
@@ -198,7 +198,14 @@ Regression::Regression(const Measurements& measured, const Matrix& draws, bool l
   std::vector<double> parameters = GaussianProcess::LikeliestBefore(prior, columns);
   process_.emplace(Sites(chosen.points, chosen.numbers), chosen.values, prior, kFittingSteps,
                    parameters);
-  fit_ = WeightedRSquared(chosen.values, PredictUnseen(chosen, parameters), weights);
+  const auto validate = [&](bool refits) {
+    return WeightedRSquared(chosen.values, PredictUnseen(chosen, parameters, refits), weights);
+  };
+  const auto count = std::ssize(chosen.values);
+  fit_ = validate(/*refits=*/count <= kOverfittedPoints);
+  // That is dear with many columns, and cannot turn a verdict that is clear either way.
+  if (count > kOverfittedPoints && count <= 4 * columns && fit_ >= 0.5 && fit_ < 0.95)
+    fit_ = validate(/*refits=*/true);
   knowledge_ = KnownShare(*process_, draws);
 }
 

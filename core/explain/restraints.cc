@@ -7,12 +7,35 @@ namespace {
 
 // Of a real's range: a search may end just short of a bound.
 constexpr double kOnBound = 1e-3;
+constexpr size_t kRunnersUp = 5;
 
-bool LiesOn(const Axis& axis, double value, double bound_gene) {
-  if (std::isnan(value)) return false;
-  const double gene = axis.GeneOf(value);
-  if (axis.levels() > 0 && axis.LevelOf(gene) == axis.LevelOf(bound_gene)) return true;
-  return std::abs(gene - bound_gene) <= kOnBound * (axis.upper() - axis.lower());
+// Whether `gene` is on the bound, as far as a search that scatters so much can tell.
+bool LiesOn(const Axis& axis, double gene, double bound, double scatter) {
+  if (axis.levels() > 0) return axis.LevelOf(gene) == axis.LevelOf(bound);
+  const double range = axis.upper() - axis.lower();
+  return std::abs(gene - bound) <= std::min(kOnBound * range, scatter + 1e-9 * range);
+}
+
+// The results that a search ended among.
+Sample RunnersUp(const Problem& problem, const Sample& sample) {
+  std::vector<std::pair<Score, int>> ranked;
+  for (int row = 0; row < sample.size(); ++row)
+    ranked.emplace_back(problem.criteria.Judge(sample.results[row]), row);
+  std::ranges::stable_sort(ranked, std::less(), &std::pair<Score, int>::first);
+  ranked.resize(std::min(ranked.size(), kRunnersUp));
+  Sample best(problem);
+  for (const auto& [score, row] : ranked) best.Add(sample.values[row], sample.results[row]);
+  return best;
+}
+
+// How far the genes of the sample lie from `gene` at most.
+double ScatterAround(const Element& element, const Sample& sample, double gene) {
+  double scatter = 0;
+  for (int row = 0; row < sample.size(); ++row) {
+    const double other = element.variable->axis.GeneOf(sample.values[row][element.column()]);
+    scatter = std::max(scatter, std::abs(other - gene));
+  }
+  return scatter;
 }
 
 // How far a result is within a constraint's limits; negative if it is outside.
@@ -61,32 +84,53 @@ std::optional<double> NegligibleSlack(const Criteria& criteria, const Sample& sa
   return std::clamp(1e-2 * size, 1e-3 * usual, 1e-2 * usual);
 }
 
-// The one constraint that a result breaks, if it is one.
-std::optional<int> OnlyBroken(const Criteria& criteria, ConstRow result) {
-  std::optional<int> only;
-  for (int i = 0; i < criteria.constraints(); ++i) {
-    if (SlackOf(criteria, result, i) >= 0) continue;
-    if (only) return std::nullopt;
-    only = i;
+bool BreaksOnlyOne(const Criteria& criteria, ConstRow result) {
+  int broken = 0;
+  for (int i = 0; i < criteria.constraints() && broken < 2; ++i)
+    broken += SlackOf(criteria, result, i) < 0 ? 1 : 0;
+  return broken == 1;
+}
+
+// Whether more results beat `leader` and break only this constraint than chance would make. If the
+// objectives ignore a constraint, each of the best results breaks it as often as any other does.
+bool RulesOutBetter(const Criteria& criteria, const Sample& sample, ConstRow leader,
+                    int constraint) {
+  constexpr double kChance = 0.01;
+  int whole = 0;
+  int breaking = 0;
+  int better = 0;
+  for (int row = 0; row < sample.size(); ++row) {
+    const ConstRow result = sample.results[row];
+    if (!IsWhole(criteria, result)) continue;
+    ++whole;
+    if (SlackOf(criteria, result, constraint) >= 0) continue;
+    ++breaking;
+    if (HasBetterObjectives(criteria, result, leader) && BreaksOnlyOne(criteria, result)) ++better;
   }
-  return only;
+  return better > 0 && std::pow(static_cast<double>(breaking) / whole, better) < kChance;
 }
 
 }  // namespace
 
-std::vector<ReachedBound> ReachedBounds(const Problem& problem, const Sample& leaders) {
+std::vector<ReachedBound> ReachedBounds(const Problem& problem, const Sample& sample,
+                                        const Sample& leaders) {
   const Matrix values = ActiveValues(problem, leaders);
+  const Sample peers = leaders.size() > 1 ? leaders : RunnersUp(problem, sample);
   std::vector<ReachedBound> reached;
   for (const Element& element : VaryingElements(problem.space)) {
     const Axis& axis = element.variable->axis;
     // Of two values, either is a bound.
     if (axis.kind() > GeneKind::kOrdered || axis.levels() == 2) continue;
-    for (const double gene : {axis.lower(), axis.upper()}) {
+    for (const double bound : {axis.lower(), axis.upper()}) {
       int there = 0;
-      for (int row = 0; row < leaders.size(); ++row)
-        there += LiesOn(axis, values[row][element.column()], gene) ? 1 : 0;
+      for (int row = 0; row < leaders.size(); ++row) {
+        const double value = values[row][element.column()];
+        if (std::isnan(value)) continue;
+        const double gene = axis.GeneOf(value);
+        there += LiesOn(axis, gene, bound, ScatterAround(element, peers, gene)) ? 1 : 0;
+      }
       if (2 * there > leaders.size())
-        reached.push_back({element, gene == axis.upper(), axis.ValueOf(gene)});
+        reached.push_back({element, bound == axis.upper(), axis.ValueOf(bound)});
     }
   }
   return reached;
@@ -95,29 +139,18 @@ std::vector<ReachedBound> ReachedBounds(const Problem& problem, const Sample& le
 std::vector<int> BindingConstraints(const Problem& problem, const Sample& sample,
                                     const Sample& leaders) {
   const Criteria& criteria = problem.criteria;
-  std::vector<uint8_t> binds(criteria.constraints());
-  for (int i = 0; i < criteria.constraints(); ++i) {
-    const std::optional<double> negligible = NegligibleSlack(criteria, sample, i);
-    int there = 0;
-    for (int row = 0; row < leaders.size(); ++row) {
-      const double slack = SlackOf(criteria, leaders.results[row], i);
-      there += slack < 0 || (negligible && slack <= *negligible) ? 1 : 0;
-    }
-    binds[i] = 4 * there > leaders.size() ? 1 : 0;
-  }
-  for (int row = 0; row < sample.size(); ++row) {
-    const ConstRow result = sample.results[row];
-    const std::optional<int> only =
-        IsWhole(criteria, result) ? OnlyBroken(criteria, result) : std::nullopt;
-    for (int leader = 0; only && binds[*only] == 0 && leader < leaders.size(); ++leader) {
-      const ConstRow led = leaders.results[leader];
-      if (criteria.Judge(led).feasible() && HasBetterObjectives(criteria, result, led))
-        binds[*only] = 1;
-    }
-  }
   std::vector<int> binding;
   for (int i = 0; i < criteria.constraints(); ++i) {
-    if (binds[i] != 0) binding.push_back(i);
+    const std::optional<double> negligible = NegligibleSlack(criteria, sample, i);
+    int held = 0;
+    for (int row = 0; row < leaders.size(); ++row) {
+      const ConstRow leader = leaders.results[row];
+      const double slack = SlackOf(criteria, leader, i);
+      if (slack < 0 || (negligible && slack <= *negligible) ||
+          (criteria.Judge(leader).feasible() && RulesOutBetter(criteria, sample, leader, i)))
+        ++held;
+    }
+    if (4 * held > leaders.size()) binding.push_back(i);
   }
   return binding;
 }

@@ -14,9 +14,10 @@ struct ReachedBound {
 };
 
 // The bounds that most of the leaders lie on.
-std::vector<ReachedBound> ReachedBounds(const Problem& problem, const Sample& leaders);
+std::vector<ReachedBound> ReachedBounds(const Problem& problem, const Sample& sample,
+                                        const Sample& leaders);
 
-// The constraints that leaders lie at or break, and those that alone rule out a better result.
+// The constraints that leaders lie at or break, and those that alone rule out better results.
 std::vector<int> BindingConstraints(const Problem& problem, const Sample& sample,
                                     const Sample& leaders);
 

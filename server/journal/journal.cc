@@ -183,12 +183,16 @@ absl::StatusOr<CandidateBatch> Journal::ReadBatch(const Problem& problem, int64_
   return batch;
 }
 
-absl::Status Journal::ForEachBatch(
-    const Problem& problem, int64_t last_id,
-    absl::FunctionRef<absl::Status(const CandidateBatch&)> visit) const {
+absl::Status Journal::ForEachBatch(const Problem& problem, int64_t last_id,
+                                   absl::FunctionRef<absl::Status(const CandidateBatch&)> visit,
+                                   int64_t first_id) const {
   constexpr int64_t kCellsAtOnce = 1 << 16;
   const int64_t span = kCellsAtOnce / (problem.space.columns() + problem.criteria.width());
-  for (int64_t id = 1; id <= last_id;) {
+  if (first_id > 1) {
+    ASSIGN_OR_RETURN(const CandidateBatch first, ReadBatch(problem, first_id));
+    first_id = first.first_id();
+  }
+  for (int64_t id = first_id; id <= last_id;) {
     ASSIGN_OR_RETURN(const std::vector<Record> records,
                      store_->Read(SeriesOf(RecordKind::kCandidates), id,
                                   std::min(last_id, id + span), kLastPosition));

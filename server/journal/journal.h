@@ -87,9 +87,11 @@ class Journal {
   // The batch that holds candidate `id`, with its results.
   absl::StatusOr<CandidateBatch> ReadBatch(const Problem& problem, int64_t id) const;
 
-  // Visits the batches that begin at an id up to `last_id`, in order, reading many at a time.
+  // Visits the batches that hold the ids from `first_id` to `last_id`, in order, reading many at a
+  // time.
   absl::Status ForEachBatch(const Problem& problem, int64_t last_id,
-                            absl::FunctionRef<absl::Status(const CandidateBatch&)> visit) const;
+                            absl::FunctionRef<absl::Status(const CandidateBatch&)> visit,
+                            int64_t first_id = 1) const;
 
   static absl::Status Damaged(absl::string_view how);
 

@@ -30,6 +30,8 @@ absl::Status SettleSuccession(Journal journal, storage::Head head,
   if (!sessions.contains(head.former_name())) {
     sessions[head.former_name()] = sessions.extract(head.name()).mapped();
     head.set_name(head.former_name());
+  } else if (head.state() == v1::STATE_RUNNING) {
+    head.set_state(v1::STATE_PAUSED);
   }
   head.clear_former_name();
   journal.Put(RecordKind::kHead, 0, head);
@@ -117,9 +119,12 @@ absl::StatusOr<Directory::Actor> Directory::Find(const std::string& name) {
   return found->second;
 }
 
-bool Directory::ListIfFree(const std::string& name, const Actor& actor) {
+bool Directory::ListIfFree(const std::string& name, const Actor& actor,
+                           std::shared_ptr<Call> call) {
   const MutexLock lock(mutex_);
-  return CheckServing().ok() && sessions_.try_emplace(name, actor).second;
+  if (!CheckServing().ok() || !sessions_.try_emplace(name, actor).second) return false;
+  actor->Submit(std::move(call));
+  return true;
 }
 
 void Directory::Unlist(const std::string& name, const Actor& actor) {

@@ -52,8 +52,9 @@ class Directory {
                                    std::shared_ptr<Call> first_call);
   // Lists `actor` under a free name such as "NAME.old1" too, and returns that.
   absl::StatusOr<std::string> ReserveRetiredName(const std::string& name, const Actor& actor);
-  // Lists `actor` under `name` too. False if another has it.
-  bool ListIfFree(const std::string& name, const Actor& actor);
+  // Lists `actor` under `name` too, and has it take `call` before any that finds it so. False if
+  // another has the name.
+  bool ListIfFree(const std::string& name, const Actor& actor, std::shared_ptr<Call> call);
   // Unless the name has gone to another.
   void Unlist(const std::string& name, const Actor& actor);
 

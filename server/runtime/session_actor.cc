@@ -172,7 +172,7 @@ void SessionActor::StartProposal() {
 void SessionActor::Admit(std::shared_ptr<Call> call) {
   absl::Status status = RunGuarded([&] {
     RETURN_IF_ERROR(CheckIdentity(call->name, call->uid));
-    if (call->change || call->await || call->reads_search) {
+    if ((call->change && call->changes_search) || call->await || call->reads_search) {
       RETURN_IF_ERROR(residence_.ReserveForSearch());
     }
     return call->change ? call->change(*session()) : absl::OkStatus();

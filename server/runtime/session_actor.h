@@ -35,6 +35,8 @@ struct Call {
   absl::Time wake = absl::InfiniteFuture();
   // Whether `read` loads the search, as the other steps are taken to.
   bool reads_search = false;
+  // False if `change` leaves the search alone, and so needs no memory for it.
+  bool changes_search = true;
   // Whether it counts as a use, which keeps the session in memory.
   bool keeps_loaded = true;
 

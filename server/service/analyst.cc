@@ -61,8 +61,8 @@ void Analyst::Enqueue(const std::shared_ptr<Job>& job) {
       return;
     }
   }
-  job->done(absl::ResourceExhaustedError(absl::StrCat(
-      kWaitingAnalyses, " calls of Explain and QueryEvaluations are waiting; try again later")));
+  job->done(absl::ResourceExhaustedError(
+      absl::StrCat(kWaitingAnalyses, " such calls are waiting; try again later")));
 }
 
 void Analyst::PostFirst() {

@@ -28,8 +28,8 @@ class Analysis {
                            const std::atomic<bool>& cancelled) = 0;
 };
 
-// Runs analyses beside the sessions' turns. It takes one at a time, so that however many people
-// look at a server, proposals wait for one at most.
+// Runs analyses beside the sessions' turns. It takes one at a time, so that proposals never
+// queue behind a crowd of viewers.
 class Analyst : public std::enable_shared_from_this<Analyst> {
  public:
   explicit Analyst(Directory& directory) : directory_(directory) {}

@@ -14,18 +14,23 @@ namespace {
 
 // A session that made way for one that could not be made gets its name back.
 void EndSuccession(Directory& directory, const Directory::Actor& former, const std::string& name,
-                   const std::string& retired_as, bool made, std::function<void()> done) {
-  const bool returns = !made && directory.ListIfFree(name, former);
-  auto call = std::make_shared<Call>();
-  call->change = [returns](Session& session) {
-    session.EndSuccession(/*succeeded=*/!returns);
-    return absl::OkStatus();
+                   const std::string& retired_as, bool made, const std::function<void()>& done) {
+  const auto ending = [&](bool succeeded) {
+    auto call = std::make_shared<Call>();
+    call->change = [succeeded](Session& session) {
+      session.EndSuccession(succeeded);
+      return absl::OkStatus();
+    };
+    call->changes_search = false;
+    call->done = [=, &directory](const absl::Status& status) {
+      if (!succeeded) directory.Unlist(status.ok() ? retired_as : name, former);
+      done();
+    };
+    return call;
   };
-  call->done = [=, &directory, done = std::move(done)](const absl::Status& status) {
-    if (returns) directory.Unlist(status.ok() ? retired_as : name, former);
-    done();
-  };
-  former->Submit(std::move(call));
+  if (!made && directory.ListIfFree(name, former, ending(false))) return;
+  // A server that stands by refuses this, and the next to take over settles it.
+  former->Submit(ending(true));
 }
 
 class Creation : public std::enable_shared_from_this<Creation> {

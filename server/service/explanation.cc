@@ -34,7 +34,7 @@ class ExplainCall : public Analysis {
   }
 
   absl::Status Run(const Snapshot& snapshot, const Problem& problem,
-                   const std::atomic<bool>& /*cancelled*/) override {
+                   const std::atomic<bool>& cancelled) override {
     const storage::Head& head = snapshot.head;
     std::string version = absl::StrCat(snapshot.uid, " ", head.evaluations(), " ", head.failed(),
                                        " ", head.more_known(), " ", head.amendments());
@@ -44,7 +44,9 @@ class ExplainCall : public Analysis {
     }
     ASSIGN_OR_RETURN(const Sample sample, ReadSample(snapshot, problem));
     ASSIGN_OR_RETURN(const Sample leaders, ReadLeaders(snapshot, problem));
-    response_ = Explain(problem, sample, leaders);
+    auto explanation = Explain(problem, sample, leaders, [&] { return !cancelled; });
+    if (!explanation) return absl::CancelledError();
+    response_ = *std::move(explanation);
     known_.Add(std::move(version), response_);
     return absl::OkStatus();
   }

@@ -17,12 +17,17 @@ std::vector<int64_t> SpreadOver(int64_t count, int64_t most) {
 }
 
 HistoryStretch WholeHistory(const storage::Head& head) {
-  return {0, head.offered(), 1 + head.offered() / std::max<int64_t>(1, head.batches())};
+  const int64_t results = head.evaluations() + head.known() + head.more_known();
+  return {.after = 0,
+          .last = head.offered(),
+          .batch_size = 1 + head.offered() / std::max<int64_t>(1, head.batches()),
+          .told_share = static_cast<double>(results + 1) / static_cast<double>(head.offered() + 1)};
 }
 
 absl::Status ForEachSampled(const Journal& journal, const Problem& problem, HistoryStretch stretch,
                             int64_t most, absl::FunctionRef<void(const EvaluationView&)> visit) {
   const int64_t count = stretch.last - stretch.after;
+  most = std::llround(static_cast<double>(most) / std::clamp(stretch.told_share, 0.01, 1.0));
   const int64_t batch_bytes =
       8 * stretch.batch_size * (problem.space.columns() + problem.criteria.width());
   const bool all_fit = count / stretch.batch_size * batch_bytes <= kSampleBytes;

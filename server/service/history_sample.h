@@ -15,11 +15,12 @@ struct HistoryStretch {
   int64_t after;
   int64_t last;
   int64_t batch_size;  // The usual one.
+  double told_share;   // Of the ids, those that have a result.
 };
 
 HistoryStretch WholeHistory(const storage::Head& head);
 
-// Visits those of about `most` evenly spread candidates that have a result, in id order, in a time
+// Visits about `most` evenly spread evaluations, in id order, in a time
 // that does not grow with the stretch.
 absl::Status ForEachSampled(const Journal& journal, const Problem& problem, HistoryStretch stretch,
                             int64_t most, absl::FunctionRef<void(const EvaluationView&)> visit);

@@ -88,11 +88,23 @@ class QueryCall : public Analysis {
       }
       return cancelled ? absl::CancelledError() : absl::OkStatus();
     };
-    RETURN_IF_ERROR(snapshot.records.ForEachBatch(problem, snapshot.head.offered(), consider));
+    const auto [first_id, last_id] = IdsToRead(snapshot.head.offered());
+    RETURN_IF_ERROR(snapshot.records.ForEachBatch(problem, last_id, consider, first_id));
     std::vector<int64_t> page;
     for (; std::ssize(first) > request_.offset(); first.pop()) page.push_back(first.top().id);
     std::ranges::reverse(page);
     return page;
+  }
+
+  std::pair<int64_t, int64_t> IdsToRead(int64_t offered) const {
+    double first = 1;
+    auto last = static_cast<double>(offered);
+    for (const Query::Range& range : request_.ranges()) {
+      if (range.column() == "id" && range.has_min()) first = std::max(first, range.min());
+      if (range.column() == "id" && range.has_max()) last = std::min(last, range.max());
+    }
+    if (first > last) return {1, 0};
+    return {static_cast<int64_t>(first), static_cast<int64_t>(last)};
   }
 
   bool Keeps(const Problem& problem, const std::vector<HistoryColumn>& filtered,

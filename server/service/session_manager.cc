@@ -119,7 +119,8 @@ SessionManager::Cancel Deliver(Directory& directory, std::shared_ptr<Call> call)
 
 SessionManager::SessionManager(Directory& directory)
     : directory_(directory),
-      analyst_(std::make_shared<Analyst>(directory)),
+      querying_(std::make_shared<Analyst>(directory)),
+      explaining_(std::make_shared<Analyst>(directory)),
       explanations_(std::make_shared<Explanations>()) {}
 
 void SessionManager::CreateSession(const v1::CreateSessionRequest& request, v1::Session& response,
@@ -259,14 +260,14 @@ SessionManager::Cancel SessionManager::QueryEvaluations(const v1::QueryEvaluatio
                                                         v1::QueryEvaluationsResponse& response,
                                                         Done done) {
   if (absl::Status status = CheckQuery(request); !status.ok()) return Refuse(done, status);
-  return analyst_->Start(request.session(), request.uid(), Querying(request, response),
-                         std::move(done));
+  return querying_->Start(request.session(), request.uid(), Querying(request, response),
+                          std::move(done));
 }
 
 SessionManager::Cancel SessionManager::Explain(const v1::ExplainRequest& request,
                                                v1::Explanation& response, Done done) {
-  return analyst_->Start(request.session(), request.uid(), Explaining(*explanations_, response),
-                         std::move(done));
+  return explaining_->Start(request.session(), request.uid(), Explaining(*explanations_, response),
+                            std::move(done));
 }
 
 SessionManager::Cancel SessionManager::Watch(const v1::WatchSessionRequest& request,

@@ -69,7 +69,9 @@ class SessionManager {
 
  private:
   Directory& directory_;
-  const std::shared_ptr<Analyst> analyst_;
+  // Two, so that no page of a table waits for a model.
+  const std::shared_ptr<Analyst> querying_;
+  const std::shared_ptr<Analyst> explaining_;
   const std::shared_ptr<Explanations> explanations_;
 };
 

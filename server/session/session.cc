@@ -362,15 +362,16 @@ void Session::Retire(const std::string& new_name) {
   data_.EditHead().set_former_name(name());
   data_.EditHead().set_name(new_name);
   data_.journal.RequireSync();
-  if (head().state() == v1::STATE_RUNNING) SetState(v1::STATE_PAUSED);
-  // Its workers know it by the old name, so they can neither renew nor tell.
-  ledger_.EndLeases();
 }
 
 void Session::EndSuccession(bool succeeded) {
   storage::Head& head = data_.EditHead();
   if (!succeeded && !head.former_name().empty()) head.set_name(head.former_name());
   head.clear_former_name();
+  if (!succeeded) return;
+  if (head.state() == v1::STATE_RUNNING) SetState(v1::STATE_PAUSED);
+  // Its workers know it by the old name, so they can neither renew nor tell.
+  ledger_.EndLeases();
 }
 
 void Session::Advance(int64_t wanted) {

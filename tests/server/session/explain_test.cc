@@ -97,6 +97,38 @@ TEST_F(Explained, TheBoundAndTheLimitThatHoldTheBestBack) {
   EXPECT_THAT(explanation.findings(0), HasSubstr("x at its min of -5"));
 }
 
+TEST_F(Explained, AnOptimumNearABoundAndALimitThatCostsNothingHoldNothingBack) {
+  Search(
+      "variables: [{name: x, real: {min: 0, max: 1000}}, {name: n, integer: {min: 1, max: 5000}}]"
+      "\nseed: 1\nstop: {evaluations: 60}",
+      [](const v1::Candidate& one) {
+        return ResultOf(one.id(), std::pow(one.params().at("n").integer() - 4, 2) +
+                                      25 * std::pow(Real(one, "x") - 0.7, 2));
+      });
+  ASSERT_LT(Get().best().objectives().at("objective"), 0.1);
+  EXPECT_THAT(Explain().at_bounds(), IsEmpty());
+
+  for (int seed = 1; seed <= 4; ++seed) {
+    Search(std::string(kSphere) + "constraints: [{name: c, max: 0}]\nalgorithm: random\n" +
+               "stop: {evaluations: 30}\nseed: " + std::to_string(seed),
+           [](const v1::Candidate& one) {
+             v1::Result result = ResultOf(one.id(), std::pow(Real(one, "x"), 2));
+             (*result.mutable_constraints())["c"] = Real(one, "y");
+             return result;
+           });
+    EXPECT_THAT(Explain().binding(), IsEmpty()) << seed;
+  }
+}
+
+TEST_F(Explained, AnOutageIsBlamedOnNoVariable) {
+  Search(Sphere("algorithm: {de: {population: 10}}\nstop: {evaluations: 150}"),
+         [](const v1::Candidate& one) {
+           return ResultOf(one.id(), one.id() > 120 ? NAN : SumOfSquares(one));
+         });
+  EXPECT_THAT(Explain().failures(), IsEmpty());
+  EXPECT_THAT(Explain().findings(0), HasSubstr("failed in a row"));
+}
+
 TEST_F(Explained, FailuresGatherInARangeAndAtAChoice) {
   Search(
       "variables: [{name: x, real: {min: 0, max: 1}}, {name: y, real: {min: 0, max: 1}},"
@@ -119,11 +151,12 @@ TEST_F(Explained, TheSessionGoesOnMeanwhileAndMayEvenBeDeleted) {
   Step();
   scheduler.HoldBackground();
   const auto first = Start(&SessionManager::Explain, About<v1::ExplainRequest>());
+  Start(&SessionManager::QueryEvaluations, About<Query>());
   const auto second = Start(&SessionManager::QueryEvaluations, About<Query>());
   const auto third = Start(&SessionManager::Explain, About<v1::ExplainRequest>());
   EXPECT_GT(Step(), 0);
   EXPECT_FALSE(first->status.has_value());
-  EXPECT_EQ(scheduler.FinishBackground(), 1);
+  EXPECT_EQ(scheduler.FinishBackground(), 2);  // The first of each kind.
   EXPECT_TRUE(first->status->ok());
   ASSERT_TRUE(Call(&SessionManager::DeleteSession, About<v1::DeleteSessionRequest>()).ok());
   third->cancel();
@@ -162,9 +195,13 @@ TEST_F(Explained, PagesOfAQueryAreThoseOfASortedList) {
   }
 }
 
-TEST_F(Explained, AQueryNamesItsMistake) {
+TEST_F(Explained, AQueryFindsIdsAndNamesItsMistakes) {
   SearchPlane("stop: {evaluations: 20}");
   auto query = About<Query>();
+  query.add_ranges()->set_column("id");
+  query.mutable_ranges(0)->set_min(6.5);
+  query.mutable_ranges(0)->set_max(8);
+  EXPECT_THAT(Ids(query), ElementsAre(7, 8));
   query.set_order_by("objectve");
   EXPECT_THAT(Call(&SessionManager::QueryEvaluations, query),
               FailsWith(absl::StatusCode::kInvalidArgument, "did you mean \"objective\""));

@@ -75,6 +75,7 @@ TEST_F(Lifecycle, CarryingOnUnderTheSameNameIsAllOrNothingWhereverTheServerEnds)
     Restart();
     ASSERT_THAT(Names(), ::testing::ElementsAre("s")) << commits;
     ASSERT_EQ(Get().evaluations(), results);
+    ASSERT_EQ(Get().state(), v1::STATE_RUNNING);
   }
   EXPECT_GE(commits, 3);
   store.failing = false;
