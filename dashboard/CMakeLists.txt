@@ -15,7 +15,7 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/files.cc PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON)
 
 genepool_library(genepool_dashboard
-  SOURCES dashboard_routes.cc download.cc http_connection.cc replies.cc single_page.cc site.cc
-          ${CMAKE_CURRENT_BINARY_DIR}/files.cc
+  SOURCES changes.cc dashboard_routes.cc download.cc history_routes.cc http_connection.cc
+          replies.cc report.cc single_page.cc site.cc ${CMAKE_CURRENT_BINARY_DIR}/files.cc
   PUBLIC genepool_base genepool_format PkgConfig::httplib
   PRIVATE OpenSSL::SSL)

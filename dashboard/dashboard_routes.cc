@@ -7,6 +7,7 @@
 #include "base/status_macros.h"
 #include "dashboard/download.h"
 #include "dashboard/files.h"
+#include "dashboard/history_routes.h"
 #include "dashboard/site.h"
 #include "format/json.h"
 #include "format/message_json.h"
@@ -66,6 +67,9 @@ void AddDashboardRoutes(const MethodCaller& call, httplib::Server& server) {
   };
   add("/api/sessions", ReplySessions);
   add("/api/overview", ReplyOverview);
+  add("/api/explanation", ReplyExplanation);
+  add("/api/evaluations", ReplyEvaluations);
+  add("/api/amendments", ReplyAmendments);
   add("/api/export", ReplyDownload);
 }
 

@@ -10,7 +10,7 @@ struct EmbeddedFile {
   std::string_view content;
 };
 
-// The files of web/dashboard, and Chart.js as "chart.js".
+// The files of dashboard/page, and Chart.js as "chart.js".
 std::span<const EmbeddedFile> EmbeddedFiles();
 
 }  // namespace genepool

@@ -1,5 +1,5 @@
 // Building the page. Strings only ever become text nodes.
-/* exported byId, element, fill, say */
+/* exported byId, element, fill, say, remark, pairRow, pairTable, setOptions */
 "use strict";
 
 function byId(id) {
@@ -27,4 +27,27 @@ function fill(parent, ...children) {
 function say(id, text) {
   byId(id).hidden = !text;
   fill(byId(id), text);
+}
+
+function remark(text) {
+  return element("p", { className: "muted" }, text);
+}
+
+function pairRow(name, value, className = "") {
+  return element(
+    "tr",
+    {},
+    element("th", { scope: "row" }, name),
+    element("td", { className }, value),
+  );
+}
+
+function pairTable(caption, pairs) {
+  const table = element("table", { className: "pairs" }, ...pairs.map((pair) => pairRow(...pair)));
+  if (caption) table.prepend(element("caption", {}, caption));
+  return table;
+}
+
+function setOptions(id, names) {
+  byId(id).replaceChildren(...names.map((name) => new Option(name, name)));
 }

@@ -1,5 +1,5 @@
 // CSV files: from the server, or in a report from the data that it holds.
-/* global byId, element, fill, say, apiToken, apiAddress, apiGet, variableAxes, objectiveAxes */
+/* global apiToken, apiAddress, apiGet, variableAxes, objectiveAxes, byId, element, fill, say */
 /* exported showDownloads */
 "use strict";
 
@@ -17,7 +17,9 @@ function csvCell(value) {
 
 function embeddedRows(overview, what) {
   if (what === "generations") {
-    const fields = [...new Set(overview.generations.flatMap(Object.keys))];
+    const fields = [...new Set(overview.generations.flatMap(Object.keys))].filter(
+      (field) => field !== "partial",
+    );
     return [fields, ...overview.generations.map((row) => fields.map((field) => row[field]))];
   }
   const axes = [...variableAxes(overview), ...objectiveAxes(overview)];

@@ -1,5 +1,5 @@
 // Numbers, durations and dates for people.
-/* exported toNumber, formatNumber, formatExactly, formatChoice, formatEstimate, formatRepeats, formatCount, formatShare, formatDuration, formatDate, shorten */
+/* exported toNumber, formatNumber, formatExactly, formatChoice, formatEstimate, formatRepeats, formatCount, formatCounted, formatShare, formatDuration, formatDate, shorten, formatSeconds */
 "use strict";
 
 const MISSING = "–";
@@ -51,6 +51,11 @@ function formatCount(value) {
   return countFormat.format(value);
 }
 
+/** Such as "1 evaluation" and "2,000 evaluations". */
+function formatCounted(count, noun) {
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 function formatShare(share) {
   return `${Math.floor(share * 100 + 1e-9)}%`;
 }
@@ -81,4 +86,9 @@ function formatDate(time) {
 function shorten(text, length) {
   const letters = [...text];
   return letters.length > length ? `${letters.slice(0, length - 1).join("")}…` : text;
+}
+
+/** As `formatDuration`, but a quick evaluation does not read as 0. */
+function formatSeconds(seconds) {
+  return seconds < 1 ? `${formatNumber(seconds * 1000, 2)} ms` : formatDuration(seconds);
 }

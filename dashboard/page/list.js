@@ -1,6 +1,6 @@
 // The list of sessions.
-/* global byId, element, fill, formatNumber, formatEstimate, formatCount, formatDate, progressShare, remark, stateBadge */
-/* exported showList, filterList */
+/* global byId, element, fill, remark, formatNumber, formatEstimate, formatCount, formatDate, progressShare, stateBadge */
+/* exported filterList, showList */
 "use strict";
 
 let sessionRows = new Map();

@@ -1,24 +1,51 @@
 // Chooses the view from the address, and keeps it current.
-/* global byId, say, watchTheme, apiToken, setApiToken, apiAddress, apiGet, showList, filterList, showSummary, showCharts, forgetCharts, redrawCharts, watchChartControls, showDownloads */
+/* global apiToken, setApiToken, apiAddress, apiGet, changesReading, resetChanges, redrawCharts, resetCharts, showCharts, explainCharts, watchChartControls, resetDetail, closeDetail, watchDetail, byId, say, showDownloads, findingsReading, resetFindings, filterList, showList, serverSource, reportSource, showSummary, tableReading, resetTable, watchTable, watchTheme, hideTooltip */
 "use strict";
 
 const REFRESH_MS = 2000;
 const VIEWS = ["token-view", "empty-view", "list-view", "session-view"];
 
+const READINGS = [tableReading, findingsReading, changesReading];
+
+let shownUid = null;
 let refreshTimer = 0;
 let lastRefresh = new AbortController();
 
 function showView(shown) {
   for (const view of VIEWS) byId(view).hidden = view !== shown;
-  if (shown !== "session-view") forgetCharts();
+  if (shown === "session-view") return;
+  shownUid = null;
+  for (const reading of READINGS) reading.cancel();
+  closeDetail();
+  hideTooltip();
 }
 
-function showSession(reply, isReport) {
-  const overview = { generations: [], columns: [], sample: [], front: [], failures: [], ...reply };
+function showSession(reply, source) {
+  const overview = { failed: [], stopped: [], ...reply };
+  const { session, generations, sample, front, failed, stopped } = overview;
+  // The counts alone would miss a correction.
+  const version = JSON.stringify([
+    session.evaluations,
+    session.known,
+    generations.at(-1),
+    sample,
+    front,
+    failed,
+    stopped,
+  ]);
   showView("session-view");
+  if (session.uid !== shownUid) {
+    resetCharts(overview);
+    resetTable(overview, source);
+    resetFindings(session.spec, source, explainCharts);
+    resetChanges(session.spec, source);
+    resetDetail(overview, source);
+    shownUid = session.uid;
+  }
   showSummary(overview);
-  showDownloads(overview, isReport);
-  showCharts(overview);
+  showDownloads(overview, source.isReport);
+  showCharts(overview, version);
+  for (const reading of READINGS) reading.offer(version, session.state);
 }
 
 /** The session that the address names. A token there is taken, and removed from it. */
@@ -37,7 +64,7 @@ function readAddress() {
 async function load(session, signal) {
   const address = session ? apiAddress("overview", { session }) : apiAddress("sessions");
   const reply = await (await apiGet(address, signal)).json();
-  if (session) return showSession(reply, false);
+  if (session) return showSession(reply, serverSource(reply.session));
   showView(reply.sessions.length ? "list-view" : "empty-view");
   showList(reply.sessions);
 }
@@ -97,7 +124,10 @@ function startLive() {
 document.addEventListener("DOMContentLoaded", () => {
   watchTheme(byId("dark"), redrawCharts);
   watchChartControls();
-  const report = byId("report-data");
-  if (report) showSession(JSON.parse(report.textContent), true);
-  else startLive();
+  watchTable();
+  watchDetail();
+  byId("reread").addEventListener("click", () => READINGS.forEach((reading) => reading.now()));
+  if (!byId("report-data")) return startLive();
+  const report = JSON.parse(byId("report-data").textContent);
+  showSession(report, reportSource(report));
 });

@@ -1,9 +1,17 @@
 // Parallel coordinates: an upright axis for each variable and objective, a line for each point.
-/* global themeColor, position, axisText, shorten */
+/* global position, axisText, rankPoints, byId, fill, shorten, NO_RESULT, themeColor */
 /* exported drawParallel */
 "use strict";
 
-const PARALLEL = { height: 310, top: 44, bottom: 282, side: 48, leastGap: 92, mostLabels: 12 };
+const PARALLEL = {
+  height: 330,
+  top: 44,
+  bottom: 270,
+  inactive: 306,
+  side: 48,
+  leastGap: 92,
+  mostLabels: 12,
+};
 
 /** Gives an axis its place `x`, its `marks`, and `y(value)`. */
 function placeAxis(axis, x, points) {
@@ -13,10 +21,13 @@ function placeAxis(axis, x, points) {
   const ends = values.length ? [Math.min(...values), Math.max(...values)] : [];
   const [low, high] = ends.map((value) => position(axis, value));
   const y = (value) => {
+    if (Number.isNaN(value)) return PARALLEL.inactive;
     const share = high > low ? (position(axis, value) - low) / (high - low) : 0.5;
     return PARALLEL.bottom - Math.max(0, Math.min(1, share)) * (PARALLEL.bottom - PARALLEL.top);
   };
-  return { ...axis, x, y, marks: axis.labels?.length <= PARALLEL.mostLabels ? values : ends };
+  const marks = axis.labels?.length <= PARALLEL.mostLabels ? values : ends;
+  if (points.map(axis.read).includes(NaN)) marks.push(NaN);
+  return { ...axis, x, y, marks };
 }
 
 function strokePoints(pen, axes, points, color, opacity) {
@@ -39,7 +50,7 @@ function strokeAxis(pen, axis) {
     strokeStyle: themeColor("card"),
   });
   for (const value of axis.marks) {
-    const y = axis.y(value) + (axis.y(value) === PARALLEL.bottom ? 12 : -10);
+    const y = axis.y(value) + (axis.y(value) >= PARALLEL.bottom ? 12 : -10);
     const text = shorten(axisText(axis, value, 3), 13);
     pen.strokeText(text, axis.x, y);
     pen.fillText(text, axis.x, y);
@@ -49,7 +60,7 @@ function strokeAxis(pen, axis) {
 }
 
 /** As wide as the canvas's parent, or wider if the axes need it. */
-function drawParallel(canvas, axes, others, highlighted) {
+function strokeParallel(canvas, axes, others, highlighted) {
   const margins = 2 * PARALLEL.side;
   const width = Math.max(
     canvas.parentElement.clientWidth,
@@ -73,4 +84,19 @@ function drawParallel(canvas, axes, others, highlighted) {
   strokePoints(pen, placed, others, "faint", opacity(others));
   strokePoints(pen, placed, highlighted, "accent", opacity(highlighted));
   for (const axis of placed) strokeAxis(pen, axis);
+}
+
+function drawParallel({ points, variables, objectives }, objective) {
+  const ranked = rankPoints(points, objective);
+  const percent = byId("highlight").valueAsNumber;
+  const best = new Set(ranked.slice(0, Math.ceil((ranked.length * percent) / 100)));
+  byId("parallel-frame").hidden = !points.length;
+  fill(
+    byId("parallel-note"),
+    points.length
+      ? `A line is one evaluation. Highlighted: the best ${percent}% of the feasible ones in ${objective.title}.`
+      : NO_RESULT,
+  );
+  const others = points.filter((point) => !best.has(point));
+  strokeParallel(byId("parallel"), [...variables, ...objectives], others, [...best]);
 }

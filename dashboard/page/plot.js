@@ -1,7 +1,10 @@
 // One chart with two labelled axes, drawn by Chart.js.
-/* global Chart, element, themeColor, position, axisText, formatCount, shorten */
-/* exported drawPlot, removePlot */
+/* global Chart, position, axisText, element, fill, remark, formatCount, scaleOptions, themeColor, showTooltip, hideTooltip */
+/* exported NO_RESULT, dotStyle, drawPlot, drawMultiples */
 "use strict";
+
+const NO_RESULT = "No evaluation has given a finite value yet.";
+const STRIP_HEIGHT = 20;
 
 const plots = new WeakMap();
 
@@ -11,141 +14,185 @@ function removePlot(frame) {
   frame.replaceChildren();
 }
 
-function tickText(axis, place, ticks) {
-  if (axis.labels) return shorten(axisText(axis, place), 14);
-  if (axis.count) return formatCount(place);
-  // Enough digits to tell neighbours apart, however close the population has drawn.
-  const step = ticks.length > 1 ? Math.abs(ticks[1].value - ticks[0].value) : 1;
-  const digits = Math.ceil(Math.log10((axis.log ? 1 : Math.abs(place)) / step || 1)) + 2;
-  return axisText(axis, axis.log ? 10 ** place : place, Math.min(15, Math.max(3, digits)));
+/** A number from -0.5 to 0.5 that is the same for an id at each drawing. */
+function jitter(id, salt) {
+  return ((id * salt) % 1) - 0.5;
 }
 
-/** Ticks at 1, 2 and 5 times the powers of ten. */
-function useRoundLogTicks(scale) {
-  scale.ticks = [];
-  for (let exponent = Math.floor(scale.min); exponent <= scale.max; exponent++) {
-    const places = [1, 2, 5].map((factor) => exponent + Math.log10(factor));
-    for (const value of places)
-      if (value >= scale.min && value <= scale.max) scale.ticks.push({ value });
-  }
+/** Dots of one choice are spread out, so that they do not hide each other. */
+function plotData({ points, strip }, { x, y }) {
+  const place = (axis, value, point, salt) =>
+    position(axis, value) + (axis.labels && point ? 0.5 * jitter(point.id, salt) : 0);
+  const fits = (axis, at) =>
+    Number.isFinite(at) && (!axis.range || (at >= axis.range[0] && at <= axis.range[1]));
+  return points
+    .map(([across, up, point]) => ({
+      x: place(x, across, point, 0.754877666),
+      y: strip ? 0 : place(y, up, point, 0.569840291),
+      across,
+      up,
+      id: point?.id,
+      point,
+    }))
+    .filter((dot) => fits(x, dot.x) && (strip || fits(y, dot.y)))
+    .sort((a, b) => a.x - b.x); // Chart.js takes unparsed data to be in order.
 }
 
-/** An axis that ends with its data gets a last tick there, at no round number. */
-function dropOddLastTick({ ticks }) {
-  if (ticks.length > 2 && ticks.at(-1).value !== ticks[1].value * (ticks.length - 1)) ticks.pop();
-}
-
-// Log axes are linear in the exponent: Chart.js's own crowd their ticks over many decades.
-function scaleOptions(axis, places) {
-  const color = themeColor("muted");
-  const decades = axis.log ? Math.max(...places) - Math.min(...places) : 0;
-  const whole = decades >= 2 || axis.count || (axis.whole && !axis.log);
-  const scale = {
-    type: "linear",
-    beginAtZero: Boolean(axis.fromZero),
-    bounds: axis.tight ? "data" : "ticks",
-    title: { display: true, color, text: shorten(axis.title, 36) + (axis.log ? " (log)" : "") },
-    grid: { color: themeColor("line"), borderColor: themeColor("line"), tickLength: 5 },
-    ticks: {
-      color,
-      maxRotation: 0,
-      maxTicksLimit: 8,
-      autoSkipPadding: 12,
-      padding: 4,
-      includeBounds: false,
-      precision: whole ? 0 : undefined,
-      callback: (place, _, ticks) => tickText(axis, place, ticks),
-    },
+/** How Chart.js, and a key, draw the dots of a series. */
+function dotStyle({ color, opacity = 1, shape = "circle", hollow, ring }) {
+  const paint = themeColor(color) + Math.round(opacity * 255).toString(16);
+  return {
+    pointStyle: shape,
+    backgroundColor: hollow ? "transparent" : paint,
+    borderColor: ring ? themeColor(ring) : paint,
+    borderWidth: hollow ? 1.4 : ring ? 1 : 0,
   };
-  if (decades >= 0.8 && decades < 2) return { ...scale, afterBuildTicks: useRoundLogTicks };
-  if (axis.tight) return { ...scale, afterBuildTicks: dropOddLastTick };
-  if (!axis.labels) return scale;
-  const afterBuildTicks = (built) => {
-    built.ticks = axis.labels.map((_, value) => ({ value }));
-  };
-  return { ...scale, min: -0.5, max: axis.labels.length - 0.5, afterBuildTicks };
 }
 
-function dataset(series, x, y) {
-  const color = themeColor(series.color);
-  const data = series.points
-    .map(([across, up, id]) => ({ x: position(x, across), y: position(y, up), across, up, id }))
-    .filter((point) => Number.isFinite(point.x) && Number.isFinite(point.y));
-  // Chart.js takes the range of unparsed data from its first and last point.
-  data.sort((a, b) => a.x - b.x);
-  const common = { label: series.label, data, borderColor: color, backgroundColor: color };
+function dataset(series, plot) {
+  const data = plotData(series, plot);
+  const common = { label: series.label, data, series, yAxisID: series.strip ? "strip" : "y" };
   if (series.radius) {
-    const backgroundColor = series.translucent ? `${color}80` : color;
-    return { ...common, backgroundColor, borderWidth: 0, pointRadius: series.radius };
+    return {
+      ...common,
+      ...dotStyle(series),
+      ...(series.paint && { backgroundColor: data.map(({ point }) => series.paint(point)) }),
+      pointRadius: series.radius,
+      pointHoverRadius: series.radius + 2,
+      pointHitRadius: 6,
+    };
   }
+  const color = themeColor(series.color);
+  const openEnd = data.length > 0 && data.at(-1).across === series.openAt;
   return {
     ...common,
     showLine: true,
+    stepped: series.stepped ? "before" : false,
+    borderColor: color,
+    backgroundColor: openEnd ? themeColor("card") : color,
     borderJoinStyle: "round",
     borderWidth: series.width ?? 2,
     borderDash: series.dash ?? [],
-    pointRadius: data.length === 1 ? 3 : 0,
+    pointBorderWidth: 1.5,
+    pointRadius: data.map((_, i) => (i === data.length - 1 && (openEnd || i === 0) ? 3 : 0)),
   };
 }
 
-function pluginOptions({ x, y, legend }) {
-  const title = ([{ raw }]) =>
-    raw.id ? `Candidate ${raw.id}` : `${x.title}: ${formatCount(raw.across)}`;
-  const label = ({ raw, dataset }) =>
-    raw.id
-      ? [`${x.title}: ${axisText(x, raw.across)}`, `${y.title}: ${axisText(y, raw.up)}`]
-      : `${dataset.label}: ${axisText(y, raw.up)}`;
+/** A row above the chart, for dots that have no value to stand at. */
+function addStrip(scales, label, height) {
+  Object.assign(scales.y, { stack: "up", stackWeight: height / STRIP_HEIGHT - 4 });
+  scales.strip = {
+    type: "linear",
+    axis: "y",
+    position: "left",
+    stack: "up",
+    stackWeight: 1,
+    weight: 1,
+    min: -1,
+    max: 1,
+    grid: { display: false, drawBorder: false },
+    afterBuildTicks: (scale) => (scale.ticks = [{ value: 0 }]),
+    ticks: { color: themeColor("bad"), callback: () => label.toLowerCase() },
+  };
+}
+
+function describeHover({ chart, tooltip }, { x, y, describe }) {
+  if (!tooltip.opacity || !tooltip.dataPoints?.length) return hideTooltip();
+  const [{ raw }] = tooltip.dataPoints;
+  const lines = tooltip.dataPoints.map((at) => [at.dataset.label, axisText(y, at.raw.up)]);
+  const { left, top } = chart.canvas.getBoundingClientRect();
+  const content = raw.point
+    ? describe(raw.point)
+    : [`${x.title}: ${formatCount(raw.across)}`, lines];
+  showTooltip(left + tooltip.caretX, top + tooltip.caretY, ...content);
+}
+
+function plotOptions(plot, datasets, height) {
+  const places = (sets, key) => sets.flatMap(({ data }) => data.map((dot) => dot[key]));
+  const standing = datasets.filter(({ series }) => !series.strip);
+  const scales = {
+    x: scaleOptions(plot.x, places(datasets, "x")),
+    y: scaleOptions(plot.y, places(standing, "y")),
+  };
+  const strip = datasets.find(({ series }) => series.strip);
+  if (strip) addStrip(scales, strip.label, height);
+  const hasDots = datasets.some(({ series }) => series.radius);
+  const pointOf = (found) =>
+    found.map(({ datasetIndex, index }) => datasets[datasetIndex].data[index].point).find(Boolean);
   return {
-    legend: {
-      display: Boolean(legend),
-      position: "bottom",
-      onClick: null,
-      labels: { color: themeColor("muted"), boxWidth: 14, boxHeight: 3 },
-    },
-    tooltip: { callbacks: { title, label }, displayColors: false, filter: (_, index) => index < 4 },
-  };
-}
-
-/**
- * Draws {x, y, series, legend, empty} in `frame`, over what it held. A series is {label, color,
- * points: [[x, y, id]]}, shown as dots if it has a `radius` and else as a line; the first is on top.
- */
-function drawPlot(frame, plot) {
-  const datasets = plot.series
-    .map((series) => dataset(series, plot.x, plot.y))
-    .filter(({ data }) => data.length);
-  if (!datasets.length) {
-    removePlot(frame);
-    frame.append(element("p", { className: "muted" }, plot.empty));
-    return;
-  }
-  const points = datasets.flatMap(({ data }) => data);
-  const options = {
     animation: false,
     parsing: false,
     maintainAspectRatio: false,
-    interaction: { mode: "nearest", intersect: false, axis: datasets[0].showLine ? "x" : "xy" },
-    scales: {
-      x: scaleOptions(
-        plot.x,
-        points.map(({ x }) => x),
-      ),
-      y: scaleOptions(
-        plot.y,
-        points.map(({ y }) => y),
-      ),
+    interaction: { mode: "nearest", intersect: hasDots, axis: hasDots ? "xy" : "x" },
+    onHover: (_, found, { canvas }) => (canvas.style.cursor = pointOf(found) ? "pointer" : ""),
+    onClick: (_, found) => pointOf(found) && plot.open(pointOf(found)),
+    scales,
+    plugins: {
+      legend: { display: false },
+      tooltip: { enabled: false, position: "nearest", external: (at) => describeHover(at, plot) },
     },
-    plugins: pluginOptions(plot),
   };
+}
+
+const backdrops = {
+  id: "backdrop",
+  beforeDatasetsDraw(chart) {
+    chart.ctx.save();
+    chart.config.data.backdrop?.(chart);
+    chart.ctx.restore();
+  },
+};
+
+/**
+ * Draws {x, y, series, empty} in `frame`, over what it held, and returns the series that have
+ * something to show. A series is {label, color, points: [[x, y, point]]}, shown as dots if it has a
+ * `radius` and else as a line; the first is on top. A plot may also have `describe(point)` and
+ * `open(point)` for its dots, and `backdrop(chart)` to paint under them.
+ */
+function drawPlot(frame, plot) {
+  const datasets = plot.series
+    .map((series) => dataset(series, plot))
+    .filter(({ data }) => data.length);
+  if (!datasets.length) {
+    removePlot(frame);
+    frame.append(remark(plot.empty));
+    return [];
+  }
+  const data = { datasets, backdrop: plot.backdrop };
+  const options = plotOptions(plot, datasets, frame.clientHeight);
   if (plots.has(frame)) {
-    Object.assign(plots.get(frame), { data: { datasets }, options }).update();
+    Object.assign(plots.get(frame), { data, options }).update();
   } else {
     frame.replaceChildren(element("canvas"));
-    plots.set(frame, new Chart(frame.firstChild, { type: "scatter", data: { datasets }, options }));
+    plots.set(
+      frame,
+      new Chart(frame.firstChild, { type: "scatter", data, options, plugins: [backdrops] }),
+    );
   }
   const names = datasets.map(({ label }) => label).join(", ");
   frame.firstChild.setAttribute("role", "img");
   frame.firstChild.setAttribute("aria-label", `${plot.y.title} against ${plot.x.title}: ${names}`);
+  return datasets.map(({ series }) => series);
+}
+
+/** Draws plots side by side, each over its `caption`, in rows of about equal length. */
+function drawMultiples(parent, multiples) {
+  while (parent.children.length > multiples.length) {
+    removePlot(parent.lastChild.firstChild);
+    parent.lastChild.remove();
+  }
+  while (parent.children.length < multiples.length) {
+    parent.append(
+      element("figure", {}, element("div", { className: "plot" }), element("figcaption")),
+    );
+  }
+  const rows = Math.ceil(multiples.length / 4);
+  parent.style.setProperty("--columns", Math.ceil(multiples.length / rows));
+  return multiples.flatMap((plot, index) => {
+    const [frame, caption] = parent.children[index].children;
+    fill(caption, ...plot.caption);
+    return drawPlot(frame, plot);
+  });
 }
 
 Chart.defaults.font.family = "system-ui, sans-serif";

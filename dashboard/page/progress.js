@@ -1,5 +1,5 @@
 // How far a session is, by its stop rules.
-/* global formatCount, formatDuration, formatNumber, formatShare */
+/* global formatNumber, formatCount, formatShare, formatDuration */
 /* exported progressShare, timeLeft, progressNote */
 "use strict";
 

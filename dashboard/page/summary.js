@@ -1,29 +1,10 @@
 // The parts of a session's view that are text: heading, progress, best, workers and failures.
-/* global byId, element, fill, formatNumber, formatExactly, formatChoice, formatEstimate, formatRepeats, formatCount, formatShare, formatDuration, formatDate, progressShare, progressNote, timeLeft, objectiveAxes, variableAxes, axisText, rankPoints */
-/* exported remark, showSummary, stateBadge */
+/* global variableAxes, objectiveAxes, axisText, rankPoints, candidateLink, byId, element, fill, remark, pairRow, pairTable, evaluationTables, formatNumber, formatEstimate, formatCount, formatShare, formatDuration, formatDate, progressShare, timeLeft, progressNote */
+/* exported stateBadge, showSummary */
 "use strict";
 
 function stateBadge(state) {
   return element("span", { className: `state ${state}` }, state);
-}
-
-function remark(text) {
-  return element("p", { className: "muted" }, text);
-}
-
-function pairRow(name, value, className = "") {
-  return element(
-    "tr",
-    {},
-    element("th", { scope: "row" }, name),
-    element("td", { className }, value),
-  );
-}
-
-function pairTable(caption, pairs) {
-  const table = element("table", { className: "pairs" }, ...pairs.map((pair) => pairRow(...pair)));
-  if (caption) table.prepend(element("caption", {}, caption));
-  return table;
 }
 
 function showHeading(session) {
@@ -83,36 +64,6 @@ function showProgress(session) {
   fill(byId("progress-note"), progressNote(session));
 }
 
-function variableText(value, { categorical, size }) {
-  if (!categorical?.json) return formatExactly(value);
-  return (size ? value : [value]).map(formatChoice).join(", ");
-}
-
-/** Values have all their digits here, since people copy them; a noisy one has its estimate. */
-function bestTables({ best, spec }) {
-  if (!best) return [];
-  const measured = (value, { name }) =>
-    best.estimate ? formatEstimate(best.estimate[name]) : formatExactly(value);
-  const notes = Object.keys(best.metadata ?? {}).map((name) => ({ name }));
-  const tables = [
-    ["Objective", spec.objectives, best.objectives, measured],
-    ["Variables", spec.variables, best.params, variableText],
-    ["Constraints", spec.constraints, best.constraints, measured],
-    ["Metrics", spec.metrics, best.metrics, formatExactly],
-    ["Metadata", notes, best.metadata, formatChoice],
-  ].flatMap(([caption, declared = [], values = {}, text]) => {
-    const pairs = declared
-      .filter(({ name }) => Object.hasOwn(values, name))
-      .map((one) => [one.name, text(values[one.name], one)]);
-    return pairs.length ? [pairTable(caption, pairs)] : [];
-  });
-  const about = [`Candidate ${best.id}`, `generation ${best.generation}`];
-  if (best.repeats) about.push(formatRepeats(best.repeats));
-  if (best.amended) about.push("amended");
-  if (!best.feasible) about.push("infeasible");
-  return [remark(about.join(", ")), ...tables];
-}
-
 function frontEndTables(overview) {
   const objectives = objectiveAxes(overview);
   const axes = [...objectives, ...variableAxes(overview)];
@@ -129,8 +80,9 @@ function frontEndTables(overview) {
 }
 
 function showBest(overview) {
-  const several = overview.session.spec.objectives.length > 1;
-  const tables = several ? frontEndTables(overview) : bestTables(overview.session);
+  const { best, spec } = overview.session;
+  const several = spec.objectives.length > 1;
+  const tables = several ? frontEndTables(overview) : best ? evaluationTables(best, spec) : [];
   fill(byId("best-title"), several ? "Ends of the front" : "Best candidate");
   fill(byId("best"), ...(tables.length ? tables : [remark("There is no feasible result yet.")]));
 }
@@ -154,12 +106,10 @@ function showFailures({ session, failures }) {
     cut ? `Failures: the last ${failures.length} of ${formatCount(session.failed)}` : "Failures",
   );
   const rows = failures.map(({ id, message }) =>
-    pairRow(`Candidate ${id}`, message ?? "", "message"),
+    pairRow(candidateLink(id), message ?? "", "message"),
   );
-  fill(
-    byId("failures"),
-    rows.length ? element("table", {}, ...rows) : remark("No evaluation has failed."),
-  );
+  byId("failures-card").hidden = !rows.length;
+  fill(byId("failures"), element("table", {}, ...rows));
 }
 
 function showSummary(overview) {

@@ -18,10 +18,9 @@
 #include "client/cli/terminal/console.h"
 #include "client/cli/terminal/signals.h"
 #include "dashboard/dashboard_routes.h"
-#include "dashboard/single_page.h"
+#include "dashboard/report.h"
 #include "dashboard/site.h"
 #include "format/json.h"
-#include "format/message_json.h"
 #include "format/printable.h"
 
 namespace genepool::cli {
@@ -31,6 +30,29 @@ using google::protobuf::Message;
 
 // The page says that the server is away, and asks again by itself.
 constexpr absl::Duration kDashboardPatience = absl::Seconds(2);
+
+// Runs the unary method that takes `request`, if it is one that the page reads.
+absl::Status CallReadingMethod(const Client& client, const CallOptions& options,
+                               const Message& request, Message& response) {
+  absl::Status status = absl::UnimplementedError("the dashboard only reads");
+  const auto offer = [&]<typename Request, typename Response>(absl::StatusOr<Response> (
+                         Client::*method)(const Request&, const CallOptions&) const) {
+    const auto* typed = dynamic_cast<const Request*>(&request);
+    if (typed == nullptr) return;
+    absl::StatusOr<Response> reply = (client.*method)(*typed, options);
+    status = reply.status();
+    if (reply.ok()) dynamic_cast<Response&>(response) = *std::move(reply);
+  };
+  offer(&Client::ListSessions);
+  offer(&Client::GetSession);
+  offer(&Client::GetOverview);
+  offer(&Client::GetResult);
+  offer(&Client::ListEvaluations);
+  offer(&Client::ListAmendments);
+  offer(&Client::QueryEvaluations);
+  offer(&Client::Explain);
+  return status;
+}
 
 // Passes the dashboard's calls on to the server, and no call that could change anything.
 class ReadOnlyRelay {
@@ -44,22 +66,9 @@ class ReadOnlyRelay {
       return absl::NotFoundError(absl::StrCat("there is no data in ", arguments_.data));
     }
     ASSIGN_OR_RETURN(const Client client, Connected());
-    absl::Status status = absl::UnimplementedError("the dashboard only reads");
-    const auto offer = [&]<typename Request, typename Response>(absl::StatusOr<Response> (
-                           Client::*method)(const Request&, const CallOptions&) const) {
-      const auto* typed = dynamic_cast<const Request*>(&request);
-      if (typed == nullptr) return;
-      absl::StatusOr<Response> reply = (client.*method)(*typed, options_);
-      status = reply.status();
-      if (reply.ok()) dynamic_cast<Response&>(response) = *std::move(reply);
-    };
-    offer(&Client::ListSessions);
-    offer(&Client::GetSession);
-    offer(&Client::GetOverview);
-    offer(&Client::GetResult);
-    offer(&Client::ListEvaluations);
     const auto* watch = dynamic_cast<const v1::WatchSessionRequest*>(&request);
-    return watch != nullptr ? WatchOnce(client, *watch, response) : status;
+    return watch != nullptr ? WatchOnce(client, *watch, response)
+                            : CallReadingMethod(client, options_, request, response);
   }
 
  private:
@@ -158,10 +167,10 @@ absl::Status ServeDashboard(const Arguments& arguments) {
 
 absl::Status WriteReport(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const Client client, ConnectToSessions(arguments));
-  v1::GetOverviewRequest request;
-  request.set_session(arguments.name);
-  ASSIGN_OR_RETURN(const v1::GetOverviewResponse overview, client.GetOverview(request));
-  ASSIGN_OR_RETURN(const std::string page, SinglePage("index.html", MessageJson(overview)));
+  const auto read = [&client](const Message& request, Message& response) {
+    return CallReadingMethod(client, {}, request, response);
+  };
+  ASSIGN_OR_RETURN(const std::string page, ReportPage(read, arguments.name));
   RETURN_IF_ERROR(WriteFile(arguments.output, page));
   if (arguments.json) {
     return Print(JsonObject().Add("report", JsonString(arguments.output)).Finish() + "\n");

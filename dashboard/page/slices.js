@@ -1,0 +1,59 @@
+// The objective against each variable.
+/* global position, quantile, sortedFinite, byId, fill, byImportance, formatCount, formatCounted, showKey, markedSeries, inspection, NO_RESULT, drawMultiples, axisRange */
+/* exported FIRST_MULTIPLES, zoomedAxis, drawSlices */
+"use strict";
+
+const FIRST_MULTIPLES = 8;
+
+/** The objective's axis, cut to the best `share` of the values. */
+function zoomedAxis({ points }, objective, share) {
+  const places = sortedFinite(points.map((point) => position(objective, objective.read(point))));
+  if (share === 1 || !places.length) return objective;
+  const ends = (objective.maximize ? [1 - share, 1] : [0, share]).map((at) => quantile(places, at));
+  return { ...objective, range: axisRange(objective, ends) };
+}
+
+function sampleNote({ session, sample, failed, stopped, front, variables }, shown, ranked) {
+  const drawn = sample.length + failed.length + stopped.length;
+  const history = session.evaluations + (session.known ?? 0);
+  const total = session.spec.variables.reduce((sum, variable) => sum + (variable.size ?? 1), 0);
+  const sentences = [
+    drawn < history
+      ? `A sample of ${formatCount(drawn)} of the ${formatCount(history)} evaluations${front.length ? ", and the front" : ""}.`
+      : `${formatCounted(drawn, "evaluation")}.`,
+  ];
+  if (shown < total) {
+    const among = variables.length < total ? `the first ${variables.length} of ` : "";
+    sentences.push(
+      ranked && shown < variables.length
+        ? `The ${shown} most important of ${among}${formatCount(total)} variables.`
+        : `The first ${shown} of ${formatCount(total)} variables.`,
+    );
+  }
+  if (stopped.length) sentences.push("One that was stopped early stands at its last value.");
+  return sentences.join(" ");
+}
+
+function drawSlices(view, objective, explanation) {
+  const { variables, points, failed, stopped } = view;
+  const ranked = byImportance(variables, explanation, objective.title);
+  const first = (ranked ?? variables).slice(0, FIRST_MULTIPLES);
+  const shown = variables.filter((axis) => byId("every").checked || first.includes(axis));
+  const all = [...points, ...failed, ...stopped];
+  const multiples = shown.map((x) => {
+    const inactive = all.filter((point) => Number.isNaN(x.read(point))).length;
+    return {
+      x,
+      y: objective,
+      series: markedSeries(view, x, objective),
+      empty: inactive ? `${x.title} has no value to show.` : NO_RESULT,
+      caption: inactive
+        ? [`Inactive in ${formatCount(inactive)} of ${formatCount(all.length)}`]
+        : [],
+      ...inspection(view, x),
+    };
+  });
+  showKey("variables-key", drawMultiples(byId("variables"), multiples));
+  byId("every-control").hidden = variables.length <= FIRST_MULTIPLES;
+  fill(byId("sample-note"), sampleNote(view, shown.length, Boolean(ranked)));
+}
