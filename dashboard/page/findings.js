@@ -33,7 +33,7 @@ function resetFindings({ objectives }, source, explained) {
 
 /** Pairs of a variable and its share, the greatest first; none if the fit is poor. */
 function sharesOf(explanation, objective) {
-  const shares = ownValue(explanation?.importance, objective)?.shares ?? {};
+  const shares = ownValue(explanation?.importance, objective) ?? {};
   return Object.entries(shares).sort(([, a], [, b]) => b - a);
 }
 
@@ -66,11 +66,11 @@ function shareRow([name, share]) {
 
 function importanceOf(objective, explanation) {
   const shares = sharesOf(explanation, objective);
-  const fit = ownValue(explanation.fit, objective);
+  const fit = ownValue(explanation.fit, objective) ?? null;
   const quality = `R² ${toNumber(fit).toFixed(2)} on unseen results`;
   if (!shares.length) {
     const why =
-      fit === undefined ? "it has no model yet" : `its model predicts too poorly (${quality})`;
+      fit === null ? "it has no model yet" : `its model predicts too poorly (${quality})`;
     return [remark(`Not known for ${objective}: ${why}.`)];
   }
   if (shares.length > MOST_SHARES) {

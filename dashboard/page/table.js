@@ -24,6 +24,7 @@ const tableReading = new PacedReading({
   fail(message) {
     byId("table-frame").ariaBusy = false;
     say("table-error", message);
+    if (!table.rows.length) fill(byId("table-count"));
   },
 });
 
