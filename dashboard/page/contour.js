@@ -88,9 +88,11 @@ function contourBackdrop(surface, bands) {
 /** The marks of the other charts, in colours that show on every band. */
 function contourSeries(view, x, y) {
   return markedSeries(view, x, y).map((series) => {
-    if (series.color === "accent") return { ...series, color: "text", ring: "card", opacity: 1 };
-    if (series.color === "faint") return { ...series, color: "card", ring: "muted", opacity: 0.7 };
-    return { ...series, opacity: 1, ring: series.hollow ? undefined : "card" };
+    // The rings of a crowd would merge into a blot.
+    const few = series.radius >= 3;
+    if (series.color === "accent") return { ...series, color: "text", ring: few && "card" };
+    if (series.color === "faint") return { ...series, color: "card", ring: "muted" };
+    return { ...series, opacity: 1, ring: few && !series.hollow && "card" };
   });
 }
 

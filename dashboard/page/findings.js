@@ -69,8 +69,7 @@ function importanceOf(objective, explanation) {
   const fit = ownValue(explanation.fit, objective) ?? null;
   const quality = `R² ${toNumber(fit).toFixed(2)} on unseen results`;
   if (!shares.length) {
-    const why =
-      fit === null ? "it has no model yet" : `its model predicts too poorly (${quality})`;
+    const why = fit === null ? "it has no model yet" : `its model predicts too poorly (${quality})`;
     return [remark(`Not known for ${objective}: ${why}.`)];
   }
   if (shares.length > MOST_SHARES) {

@@ -29,7 +29,7 @@ function roundValues(low, high, count, leastStep) {
 
 function tickPlaces(axis, [low, high], count) {
   if (axis.labels) return [...axis.labels.keys()];
-  if (axis.levels?.length <= count) return axis.levels.map((value) => position(axis, value));
+  if (axis.levels?.length <= count + 2) return axis.levels.map((value) => position(axis, value));
   const leastStep = axis.whole || axis.count ? 1 : 0;
   if (!axis.log) return roundValues(low, high, count, leastStep);
   if (high - low < 0.8) return roundValues(10 ** low, 10 ** high, count, leastStep).map(Math.log10);

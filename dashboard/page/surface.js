@@ -6,7 +6,7 @@
 const SURFACE_NODES = 56;
 const SURFACE_CELLS = 24;
 // In widths of the chart: how far from an evaluation the surface is still drawn.
-const SURFACE_REACH = { least: 0.06, most: 0.16 };
+const SURFACE_REACH = { least: 0.09, most: 0.18 };
 
 /**
  * One side of the grid, in shares of the axis's `range`. A variable with few values has a node at
@@ -82,7 +82,7 @@ function fitNode(sites, across, up, u, v) {
   if (!alike.length) return { rank: 0, remoteness: 2 };
   const spacing = across.unordered || up.unordered ? 2 / alike.length : alike.length ** -0.5;
   const reach = Math.max(SURFACE_REACH.least, Math.min(SURFACE_REACH.most, spacing));
-  const { rank, distance } = fitPlane(alike, u, v, 1.2 * reach);
+  const { rank, distance } = fitPlane(alike, u, v, 1.1 * reach);
   return { rank, remoteness: distance / reach };
 }
 
