@@ -1,5 +1,5 @@
 // Keeps the charts of a session in step with its data and with their controls.
-/* global variableAxes, objectiveAxes, drawConstraints, contourAxes, drawContour, drawConvergence, drawDiversity, byId, setOptions, drawFront, drawFrontGrowth, drawParallel, zoomedAxis, drawSlices */
+/* global variableAxes, objectiveAxes, drawConstraints, contourAxes, drawContour, drawConvergence, drawDiversity, byId, setOptions, drawFront, drawFrontGrowth, drawParallel, drawSlices, OUTLIER_ZOOM, zoomedAxis, hasFarOutliers */
 /* exported redrawCharts, resetCharts, showCharts, explainCharts, watchChartControls */
 "use strict";
 
@@ -9,6 +9,7 @@ const FRESH_CHARTS = {
   explanation: null,
   logChosen: false,
   pairChosen: false,
+  zoomChosen: false,
 };
 
 let charts = { ...FRESH_CHARTS };
@@ -30,6 +31,9 @@ function chosenObjective() {
 }
 
 function zoomedObjective() {
+  if (!charts.zoomChosen) {
+    byId("zoom").value = hasFarOutliers(charts.view, chosenObjective()) ? OUTLIER_ZOOM : 1;
+  }
   return zoomedAxis(charts.view, chosenObjective(), Number(byId("zoom").value));
 }
 
@@ -72,7 +76,6 @@ function resetCharts(overview) {
   for (const id of ["contour-x", "contour-y"]) setOptions(id, varying);
   byId("contour-card").hidden = varying.length < 2;
   byId("every").checked = byId("every-constraint").checked = false;
-  byId("zoom").selectedIndex = 0;
 }
 
 /** `version` differs whenever the history does. */
@@ -102,6 +105,7 @@ function watchContourPair() {
 
 function watchChartControls() {
   byId("log").addEventListener("change", () => (charts.logChosen = true));
+  byId("zoom").addEventListener("change", () => (charts.zoomChosen = true));
   const partsOfControls = {
     log: ["convergence"],
     "front-x": ["front"],

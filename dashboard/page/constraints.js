@@ -3,7 +3,7 @@
 /* exported breaksLimit, drawConstraints */
 "use strict";
 
-const CONSTRAINT_LOG_RATIO = 100;
+const CONSTRAINT_LOG_RATIO = 30;
 const OUTLIER_SPANS = 3;
 
 function breaksLimit({ min, max }, value) {
@@ -22,8 +22,6 @@ function focusedAxis(axis, { points, leaders }) {
   const limits = sortedFinite(Object.values(axis.allowed));
   const values = sortedFinite(points.map(axis.read));
   const all = sortedFinite([...limits, ...values]);
-  if (all[0] > 0 && logHelps(all, CONSTRAINT_LOG_RATIO))
-    return { ...axis, log: true, bounds: limits };
   const leading = points.filter((point) => leaders.has(point.id)).map(axis.read);
   const core = sortedFinite([
     ...limits,
@@ -31,6 +29,9 @@ function focusedAxis(axis, { points, leaders }) {
     quantile(values, 0.05),
     quantile(values, 0.95),
   ]);
+  if (all[0] > 0 && logHelps([...core, all.at(-1)], CONSTRAINT_LOG_RATIO)) {
+    return { ...axis, log: true, bounds: limits };
+  }
   const reach = OUTLIER_SPANS * (core.at(-1) - core[0]) || Infinity;
   const near = all.filter((value) => value >= core[0] - reach && value <= core.at(-1) + reach);
   const hidden = all.length - near.length;

@@ -91,6 +91,7 @@ function contourSeries(view, x, y) {
     // The rings of a crowd would merge into a blot.
     const few = series.radius >= 3;
     if (series.color === "accent") return { ...series, color: "text", ring: few && "card" };
+    if (series.color === "second") return { ...series, color: "text", opacity: 0.5 };
     if (series.color === "faint") return { ...series, color: "card", ring: "muted" };
     return { ...series, opacity: 1, ring: few && !series.hollow && "card" };
   });
@@ -112,7 +113,9 @@ function showBands(objective, bands) {
   const entries = bands.map(({ label, color }) => colorEntry(label, `rgb(${color})`));
   if (!objective.maximize) entries.reverse();
   entries.push(
-    keyEntry("No result nearby", (pen, width, height) => paintHatch(pen, 0, 0, width, height)),
+    keyEntry("No complete result nearby", (pen, width, height) =>
+      paintHatch(pen, 0, 0, width, height),
+    ),
   );
   byId("contour-bands").replaceChildren(
     element("h3", {}, objective.title),

@@ -1,5 +1,5 @@
 // The charts over time: convergence and diversity.
-/* global logHelps, byId, say, toNumber, formatCount, showKey, markedSeries, inspection, drawPlot */
+/* global logHelps, byId, say, toNumber, formatCount, showKey, markedSeries, inspection, drawPlot, OUTLIER_ZOOM, zoomedAxis, hasFarOutliers */
 /* exported NO_GENERATION, EVALUATIONS_AXIS, overTime, drawConvergence, drawDiversity */
 "use strict";
 
@@ -14,12 +14,18 @@ function overTime({ generations }, field, style) {
   return { ...style, points, openAt: last?.partial ? last.evaluations : undefined };
 }
 
+/** A partial generation is not yet selected from, so its members would look like a setback. */
+function ofMembers({ generations }, field, style) {
+  const complete = generations.filter((row) => !row.partial);
+  return overTime({ generations: complete.length ? complete : generations }, field, style);
+}
+
 function generationSeries(view) {
   return [
     overTime(view, "best_so_far", BEST_SO_FAR),
-    overTime(view, "best", { label: "Best", color: "mark", width: 1 }),
-    overTime(view, "mean", { label: "Mean", color: "second", width: 1.5 }),
-    overTime(view, "worst", { label: "Worst", color: "faint", width: 1.5, dash: [4, 3] }),
+    ofMembers(view, "best", { label: "Best", color: "mark", width: 1 }),
+    ofMembers(view, "mean", { label: "Mean", color: "second", width: 1.5 }),
+    ofMembers(view, "worst", { label: "Worst", color: "faint", width: 1.5, dash: [4, 3] }),
   ];
 }
 
@@ -44,9 +50,9 @@ function isShortHistory({ session, points, failed, stopped }) {
   const { evaluations, known = 0, spec } = session;
   const drawn = points.length + failed.length + stopped.length;
   // The estimates of a noisy session are placed by a count that leaves out known results.
-  return (
-    drawn > 0 && drawn <= SHORT_HISTORY && drawn >= evaluations + known && !(spec.noisy && known)
-  );
+  if (spec.noisy && known) return false;
+  // A few may be left out of the search. If more are missing, these are a sample.
+  return drawn > 0 && drawn >= 0.9 * evaluations && evaluations + known <= SHORT_HISTORY;
 }
 
 /** `chooseScale` sets the log scale's checkbox by the values. */
@@ -62,12 +68,15 @@ function drawConvergence(view, chooseScale) {
   say(
     "partial-note",
     last?.partial && !short
-      ? `The hollow dots are generation ${formatCount(last.generation)}, which is not complete.`
+      ? `The hollow dot is generation ${formatCount(last.generation)}, which is not complete.`
       : "",
   );
+  const y = { ...objective, log };
+  const zoomed = short && hasFarOutliers(view, y);
+  byId("outlier-note").hidden = !zoomed;
   const drawn = drawPlot(byId("convergence"), {
     x: EVALUATIONS_AXIS,
-    y: { title: objective.title, log },
+    y: zoomedAxis(view, y, zoomed ? OUTLIER_ZOOM : 1),
     series,
     empty: last ? "No generation has a feasible value to show." : NO_GENERATION,
     ...inspection(view),
@@ -76,10 +85,10 @@ function drawConvergence(view, chooseScale) {
 }
 
 function drawDiversity(view) {
-  const series = [overTime(view, "diversity", { label: "Diversity", color: "second" })];
+  const series = [ofMembers(view, "diversity", { label: "Diversity", color: "second" })];
   if (view.session.spec.constraints?.length) {
     series.push(
-      overTime(view, "feasible_share", { label: "Feasible share", color: "faint", width: 1.5 }),
+      ofMembers(view, "feasible_share", { label: "Feasible share", color: "faint", width: 1.5 }),
     );
   }
   const y = { title: "Diversity", fromZero: true, bounds: [0, 1] };

@@ -1,5 +1,5 @@
 // The dialog that shows everything about one candidate.
-/* global changeText, changeOrigin, byId, element, fill, say, pairTable, evaluationTables, runTables, toNumber, drawPlot, hideTooltip */
+/* global changeText, changeOrigin, byId, element, fill, say, pairTable, evaluationRemark, evaluationTables, runTables, toNumber, drawPlot, hideTooltip */
 /* exported resetDetail, closeDetail, candidateLink, openEvaluation, openCandidate, watchDetail */
 "use strict";
 
@@ -56,6 +56,7 @@ async function openDetail(id, content, complete) {
 async function completeEvaluation(evaluation, signal) {
   fill(
     byId("detail-values"),
+    evaluationRemark(evaluation, `Generation ${evaluation.generation}`),
     ...evaluationTables(evaluation, detail.spec),
     ...runTables(evaluation),
   );

@@ -1,6 +1,6 @@
 // One evaluation as tables of its values.
 /* global evaluationKind, element, remark, pairTable, formatExactly, formatChoice, formatEstimate, formatRepeats, formatDate, formatSeconds */
-/* exported variableText, evaluationTables, runTables */
+/* exported variableText, evaluationRemark, evaluationTables, runTables */
 "use strict";
 
 function variableText(value, { categorical, size }) {
@@ -8,10 +8,10 @@ function variableText(value, { categorical, size }) {
   return (size ? value : [value]).map(formatChoice).join(", ");
 }
 
-function evaluationRemark(evaluation) {
-  const { id, generation, repeats, amended, retry_of: retried, stopped_at: step } = evaluation;
+function evaluationRemark(evaluation, opening) {
+  const { repeats, amended, retry_of: retried, stopped_at: step } = evaluation;
   const kind = evaluationKind(evaluation);
-  const about = [`Candidate ${id}`, `generation ${generation}`];
+  const about = [opening];
   if (repeats) about.push(formatRepeats(repeats));
   if (amended) about.push("amended");
   if (retried) about.push(`a retry of ${retried}`);
@@ -45,7 +45,7 @@ function evaluationTables(evaluation, spec) {
   });
   const reason = evaluation.failure ?? evaluation.left_out;
   const message = reason ? [element("p", { className: "message" }, reason)] : [];
-  return [evaluationRemark(evaluation), ...message, ...tables];
+  return [...message, ...tables];
 }
 
 /** When, how long and where it ran, as far as that is known. */

@@ -1,9 +1,9 @@
 // What the server makes of the history: its findings, and how much each variable matters.
-/* global ownValue, byId, element, fill, remark, toNumber, formatCount, PacedReading */
+/* global ownValue, byId, element, fill, remark, formatCount, PacedReading */
 /* exported findingsReading, resetFindings, byImportance */
 "use strict";
 
-const MOST_SHARES = 10;
+const MOST_SHARES = 8;
 
 let findings = null;
 
@@ -66,12 +66,7 @@ function shareRow([name, share]) {
 
 function importanceOf(objective, explanation) {
   const shares = sharesOf(explanation, objective);
-  const fit = ownValue(explanation.fit, objective) ?? null;
-  const quality = `R² ${toNumber(fit).toFixed(2)} on unseen results`;
-  if (!shares.length) {
-    const why = fit === null ? "it has no model yet" : `its model predicts too poorly (${quality})`;
-    return [remark(`Not known for ${objective}: ${why}.`)];
-  }
+  if (!shares.length) return [remark(`Not known for ${objective}; the findings say why.`)];
   if (shares.length > MOST_SHARES) {
     const rest = shares.splice(MOST_SHARES - 1);
     shares.push([
@@ -86,6 +81,6 @@ function importanceOf(objective, explanation) {
       element("caption", {}, `For ${objective}`),
       ...shares.map(shareRow),
     ),
-    remark(`From a model with ${quality}.`),
+    remark(`From a model with R² ${explanation.fit[objective].toFixed(2)} on unseen results.`),
   ];
 }

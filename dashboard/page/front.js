@@ -1,5 +1,5 @@
 // The Pareto front, and how it has grown.
-/* global logHelps, position, axisText, sortedFinite, NO_GENERATION, EVALUATIONS_AXIS, overTime, byId, element, shorten, colorRamp, colorEntry, showKey, dots, dotSize, inspection, NO_RESULT, drawPlot */
+/* global logHelps, position, axisText, sortedFinite, NO_GENERATION, EVALUATIONS_AXIS, overTime, byId, element, shorten, choiceColor, colorRamp, colorEntry, showKey, dots, dotSize, inspection, NO_RESULT, drawPlot */
 /* exported drawFront, drawFrontGrowth */
 "use strict";
 
@@ -23,7 +23,7 @@ function frontColors(front, axis) {
   const [low, high] = [values[0], values.at(-1)].map((value) => position(axis, value));
   const color = (value) => {
     if (Number.isNaN(value)) return "transparent";
-    if (axis.labels) return `hsl(${170 + (values.indexOf(value) * 360) / values.length} 60% 50%)`;
+    if (axis.labels) return choiceColor(values.indexOf(value), values.length);
     return `rgb(${ramp(high > low ? (position(axis, value) - low) / (high - low) : 1)})`;
   };
   const ends = [values[0], values.at(-1)].map((value) => axisText(axis, value ?? NaN, 3));

@@ -1,9 +1,18 @@
 // The colours of values, and the keys that say what a chart's marks mean.
 /* global Chart, byId, element, dotStyle, themeColor */
-/* exported colorRamp, keyEntry, colorEntry, showKey */
+/* exported choiceColor, colorRamp, keyEntry, colorEntry, showKey */
 "use strict";
 
 const SWATCH = { width: 18, height: 14, scale: 3 };
+
+// Okabe and Ito's, which people with a colour deficiency can tell apart.
+const CHOICE_COLORS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
+
+function choiceColor(index, count) {
+  return count <= CHOICE_COLORS.length
+    ? CHOICE_COLORS[index]
+    : `hsl(${Math.round((360 * index) / count)}, 60%, 50%)`;
+}
 
 /** Gives [red, green, blue] for a share from 0 (weak) to 1 (strong). */
 function colorRamp() {

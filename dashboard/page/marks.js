@@ -23,14 +23,24 @@ function markedSeries({ session, points, leaders, failed, stopped }, x, y) {
     session.spec.objectives.length > 1
       ? { label: "Front", ...size, opacity: 0.9 }
       : { label: "Best", radius: 5.5, ring: "card" };
-  const outline = { radius: size.radius + 0.8, opacity: size.opacity + 0.15, hollow: true };
+  const outline = { radius: size.radius + 0.8, opacity: size.opacity, hollow: true };
   const feasible = session.spec.constraints?.length ? "Feasible" : "Evaluation";
   return [
     [points.filter((point) => leaders.has(point.id)), { ...leading, color: "mark" }],
     [others.filter((point) => point.feasible), { label: feasible, color: "accent", ...size }],
     [others.filter((point) => !point.feasible), { label: "Infeasible", color: "faint", ...size }],
     [stopped, { label: "Stopped early", color: "second", shape: "triangle", ...outline }],
-    [failed, { label: "Failed", color: "bad", shape: "crossRot", strip: !y.variable, ...outline }],
+    [
+      failed,
+      {
+        label: "Failed",
+        color: "bad",
+        shape: "crossRot",
+        strip: !y.variable,
+        ...outline,
+        opacity: 0.9,
+      },
+    ],
   ].map(([members, style]) => dots(members, x, y, style));
 }
 

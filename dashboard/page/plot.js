@@ -158,12 +158,12 @@ function drawPlot(frame, plot) {
     frame.append(remark(plot.empty));
     return [];
   }
+  if (!plots.has(frame)) frame.replaceChildren(element("canvas"));
   const data = { datasets, backdrop: plot.backdrop };
   const options = plotOptions(plot, datasets, frame.clientHeight);
   if (plots.has(frame)) {
     Object.assign(plots.get(frame), { data, options }).update();
   } else {
-    frame.replaceChildren(element("canvas"));
     plots.set(
       frame,
       new Chart(frame.firstChild, { type: "scatter", data, options, plugins: [backdrops] }),

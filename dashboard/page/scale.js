@@ -66,6 +66,7 @@ function scaleOptions(axis, places) {
       scale.ticks = tickPlaces(axis, range, count).map((value) => ({ value }));
     },
     ticks: {
+      display: places.length > 0 || Boolean(axis.bounds),
       color,
       maxRotation: axis.labels ? 40 : 0,
       autoSkipPadding: 4,

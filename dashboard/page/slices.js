@@ -1,17 +1,9 @@
 // The objective against each variable.
-/* global position, quantile, sortedFinite, byId, fill, byImportance, formatCount, formatCounted, showKey, markedSeries, inspection, NO_RESULT, drawMultiples, axisRange */
-/* exported FIRST_MULTIPLES, zoomedAxis, drawSlices */
+/* global byId, fill, byImportance, formatCount, formatCounted, showKey, markedSeries, inspection, NO_RESULT, drawMultiples */
+/* exported FIRST_MULTIPLES, drawSlices */
 "use strict";
 
 const FIRST_MULTIPLES = 8;
-
-/** The objective's axis, cut to the best `share` of the values. */
-function zoomedAxis({ points }, objective, share) {
-  const places = sortedFinite(points.map((point) => position(objective, objective.read(point))));
-  if (share === 1 || !places.length) return objective;
-  const ends = (objective.maximize ? [1 - share, 1] : [0, share]).map((at) => quantile(places, at));
-  return { ...objective, range: axisRange(objective, ends) };
-}
 
 function sampleNote({ session, sample, failed, stopped, front, variables }, shown, ranked) {
   const drawn = sample.length + failed.length + stopped.length;
@@ -30,7 +22,7 @@ function sampleNote({ session, sample, failed, stopped, front, variables }, show
         : `The first ${shown} of ${formatCount(total)} variables.`,
     );
   }
-  if (stopped.length) sentences.push("One that was stopped early stands at its last value.");
+  if (stopped.length) sentences.push("Those that were stopped early stand at their last value.");
   return sentences.join(" ");
 }
 

@@ -1,5 +1,5 @@
 // The parts of a session's view that are text: heading, progress, best, workers and failures.
-/* global variableAxes, objectiveAxes, axisText, rankPoints, candidateLink, byId, element, fill, remark, pairRow, pairTable, evaluationTables, formatNumber, formatEstimate, formatCount, formatShare, formatDuration, formatDate, progressShare, timeLeft, progressNote */
+/* global variableAxes, objectiveAxes, axisText, rankPoints, candidateLink, byId, element, fill, remark, pairRow, pairTable, evaluationRemark, evaluationTables, formatNumber, formatEstimate, formatCount, formatShare, formatDuration, formatDate, progressShare, timeLeft, progressNote */
 /* exported stateBadge, showSummary */
 "use strict";
 
@@ -79,10 +79,15 @@ function frontEndTables(overview) {
   );
 }
 
+function bestTables({ best, spec }) {
+  if (!best) return [];
+  const opening = `Candidate ${best.id}, generation ${best.generation}`;
+  return [evaluationRemark(best, opening), ...evaluationTables(best, spec)];
+}
+
 function showBest(overview) {
-  const { best, spec } = overview.session;
-  const several = spec.objectives.length > 1;
-  const tables = several ? frontEndTables(overview) : best ? evaluationTables(best, spec) : [];
+  const several = overview.session.spec.objectives.length > 1;
+  const tables = several ? frontEndTables(overview) : bestTables(overview.session);
   fill(byId("best-title"), several ? "Ends of the front" : "Best candidate");
   fill(byId("best"), ...(tables.length ? tables : [remark("There is no feasible result yet.")]));
 }
