@@ -1,22 +1,16 @@
 """The dashboard's page in headless Chromium, against a real server."""
 
-import csv
 import json
 import re
 import shlex
-import shutil
 
 import numpy as np
 import pytest
-from harness import DEADLINE
-from playwright.sync_api import expect, sync_playwright
-
-import genepool
+from dashboard_page import chart, download, figure
+from playwright.sync_api import expect
 
 pytestmark = pytest.mark.xdist_group("browser")
-expect.set_options(timeout=DEADLINE * 1000)
 
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 MARKUP = "</script><b>bold</b>"
 FORMULA = '=1+1,"2"'
 BOWL = {
@@ -42,39 +36,6 @@ TRADE = {
 }
 
 
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium")
-    assert chromium, "install chromium, as ./dev test does"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
-
-
-@pytest.fixture
-def page(browser):
-    """A page whose clock the test can move on, and that must not throw or break its policy."""
-    faults = []
-    with browser.new_context(color_scheme="light") as context:
-        context.set_default_timeout(DEADLINE * 1000)
-        context.clock.install()
-        page = context.new_page()
-        page.on("pageerror", lambda error: faults.append(error.stack))
-        page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
-        yield page
-    assert faults == []
-
-
-@pytest.fixture
-def server(box):
-    return box.serve(flags=["--http", "127.0.0.1:0"])
-
-
-@pytest.fixture
-def client(server):
-    with genepool.connect(server.address) as client:
-        yield client
-
-
 def search_bowl(session, generations):
     for _ in range(generations):
         batch = session.ask()
@@ -89,32 +50,6 @@ def search_trade(client):
         return {"cost": x, "yield": x**0.5, "mass": np.inf if params["hollow"] else 1 - x}
 
     client.create(TRADE).optimize(evaluate, named=True)
-
-
-def figure(page, name):
-    return page.locator("#figures div").filter(has=page.get_by_text(name, exact=True)).locator("dd")
-
-
-def chart(page, frame):
-    """The points of each series by its label, once it is clear that all lie within the axes."""
-    drawn = page.locator(f"{frame} canvas").first.evaluate(
-        """canvas => {
-          const { data, scales: { x, y } } = Chart.getChart(canvas);
-          return { series: data.datasets.map(set => [set.label, [...set.data]]),
-                   limits: [x.min, x.max, y.min, y.max] };
-        }"""
-    )
-    left, right, bottom, top = drawn["limits"]
-    for _, points in drawn["series"]:
-        assert all(left <= point["x"] <= right and bottom <= point["y"] <= top for point in points)
-    return dict(drawn["series"])
-
-
-def download(page, button):
-    with page.expect_download() as started:
-        page.get_by_role("button", name=button).press("Enter")
-    with started.value.path().open(newline="", encoding="utf-8-sig") as file:
-        return list(csv.DictReader(file))
 
 
 def test_the_empty_state_starts_a_session_that_the_keyboard_opens(box, server, page):
@@ -254,6 +189,7 @@ def test_a_report_needs_no_server(box, server, client, page):
     search_trade(client)
     box.run("report", "trade", "-o", "report.html")
     status = box.status("trade")
+    watched = box.run("watch", "trade", "--json").out.splitlines()
     server.process.kill()
     requests = []
     page.on("request", lambda request: requests.append(request.url))
@@ -266,4 +202,4 @@ def test_a_report_needs_no_server(box, server, client, page):
     assert len(download(page, "Front CSV")) == status["front_size"]
     assert {row["metal"] for row in download(page, "Sample CSV")} == {MARKUP, f"'{FORMULA}"}
     generations = [int(row["generation"]) for row in download(page, "Generations CSV")]
-    assert generations == list(range(status["generations"] + 1))
+    assert generations == [json.loads(line)["generation"] for line in watched]

@@ -67,7 +67,8 @@ def test_files_are_public_and_data_is_not(dashboard):
         assert (reply.status, reply.headers.get_content_type()) == (200, f"text/{kind}")
         assert "default-src 'none'" in reply.headers["Content-Security-Policy"]
     assert fetch(f"{dashboard.url}/chartxjs").status == 404
-    for path in ("api/sessions", "api/overview?session=s", "api/export?session=s"):
+    for route in ("sessions", "overview", "export", "explanation", "evaluations", "amendments"):
+        path = f"api/{route}?session=s"
         assert fetch(f"{dashboard.url}/{path}").status == 401
         assert (
             dashboard.get(path, Authorization="Bearer " + "0" * len(dashboard.token)).status == 401
@@ -111,6 +112,35 @@ def assert_generations_equal_watch(box, dashboard, count):
     assert len(read) == count
 
 
+def test_the_history_is_queried_and_explained(box, dashboard):
+    search(box, "s", {"evaluations": 60}, objectives=[{"name": "a:b"}, {"name": "c"}])
+    rows = [row for row in box.history("s") if row["feasible"] and 0.2 <= row["params"]["x"] <= 0.9]
+    ids = [row["id"] for row in sorted(rows, key=lambda row: -row["params"]["x"])]
+    query = "range=0.2::x&range=:0.9:a:b&order_by=x&descending=true&offset=2&limit=5"
+    page = dashboard.get(f"api/evaluations?session=s&{query}").json()
+    assert ([row["id"] for row in page["evaluations"]], page["total"]) == (ids[2:7], len(ids))
+    (failed,) = dashboard.get("api/evaluations?session=s&kind=failed").json()["evaluations"]
+    assert failed["failure"] == "=boom"
+    assert dashboard.get("api/evaluations?session=s&order_by=%ff").status == 400
+    assert dashboard.get("api/evaluations?session=s&uid=another").status == 404
+    explained = box.run("explain", "s", "--json").json()
+    assert dashboard.get("api/explanation?session=s").json().items() <= explained.items()
+
+
+def test_the_latest_changes_are_listed_and_additions_are_counted(box, dashboard):
+    search(box, "s", {"evaluations": 300})
+    with genepool.connect(box.env["GENEPOOL_SERVER"], token=ADMIN) as client:
+        session = client.open("s")
+        session.amend(2, 7.0)
+        session.withdraw(list(range(10, 260)))
+        session.add([{"x": 0.5, "objective": 0.5}])
+    changes = dashboard.get("api/amendments?session=s").json()
+    assert (changes["total"], changes["added"]) == (251, 1)
+    assert [one["before"]["id"] for one in changes["amendments"]] == list(range(259, 59, -1))
+    (amended,) = dashboard.get("api/amendments?session=s&id=2").json()["amendments"]
+    assert amended["after"]["objectives"] == {"objective": 7} != amended["before"]["objectives"]
+
+
 def test_a_name_stays_text_in_the_header(box, dashboard):
     name = 'a"; b=é%'
     search(box, name, {"generations": 0})
@@ -125,6 +155,14 @@ def test_bad_requests_say_why(dashboard):
         ("api/overview", 400, "name a session"),
         ("api/export?session=%ff", 400, "UTF-8"),
         ("api/export?session=s&what=all", 400, "history, front or generations"),
+        ("api/evaluations?session=s&kind=best", 400, "feasible, infeasible, failed"),
+        ("api/evaluations?session=s&offset=-1", 400, "a count"),
+        ("api/evaluations?session=s&limit=9999999999", 400, "a count"),
+        ("api/evaluations?session=s&descending=yes", 400, "true or false"),
+        ("api/evaluations?session=s&range=1:x", 400, "MIN:MAX:COLUMN"),
+        ("api/evaluations?session=s&range=nan::x", 400, "MIN:MAX:COLUMN"),
+        ("api/amendments?session=s&id=first", 400, "a count"),
+        ("api/explanation?session=nobody", 404, "nobody"),
         ("api/overview?session=nobody", 404, "nobody"),
         ("api/export?session=nobody", 404, "nobody"),
     ):
