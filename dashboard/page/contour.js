@@ -35,7 +35,7 @@ function contourBands(surface, objective) {
   let digits = 3;
   const texts = () => edges.map(({ value }) => formatNumber(value, digits));
   while (digits < 15 && new Set(texts()).size < edges.length) digits++;
-  const ramp = colorRamp();
+  const ramp = colorRamp("ramp-weak", "ramp-middle", "ramp-strong");
   return [...edges, { top: Infinity }].map(({ top }, band) => {
     const [from, to] = [texts()[band - 1], texts()[band]];
     const share = edges.length ? band / edges.length : 0.5;

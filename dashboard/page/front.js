@@ -1,5 +1,5 @@
 // The Pareto front, and how it has grown.
-/* global logHelps, position, axisText, sortedFinite, NO_GENERATION, EVALUATIONS_AXIS, overTime, byId, element, shorten, choiceColor, colorRamp, colorEntry, showKey, dots, dotSize, inspection, NO_RESULT, drawPlot */
+/* global logHelps, position, axisText, sortedFinite, NO_GENERATION, EVALUATIONS_AXIS, overTime, byId, element, shorten, choiceColor, colorRamp, colorEntry, showKey, dots, dotSize, inspection, NO_RESULT, drawPlot, themeColor */
 /* exported drawFront, drawFrontGrowth */
 "use strict";
 
@@ -18,11 +18,11 @@ function pointsNearFront({ front, points, leaders }, axes) {
 
 /** The front's dots in the colour of a variable: {paint(point), entries} for the chart and its key. */
 function frontColors(front, axis) {
-  const ramp = colorRamp();
+  const ramp = colorRamp("second", "accent", "mark");
   const values = sortedFinite([...new Set(front.map(axis.read))]);
   const [low, high] = [values[0], values.at(-1)].map((value) => position(axis, value));
   const color = (value) => {
-    if (Number.isNaN(value)) return "transparent";
+    if (Number.isNaN(value)) return themeColor("faint");
     if (axis.labels) return choiceColor(values.indexOf(value), values.length);
     return `rgb(${ramp(high > low ? (position(axis, value) - low) / (high - low) : 1)})`;
   };
@@ -38,6 +38,7 @@ function frontColors(front, axis) {
           ends[1],
         ),
       ];
+  if (front.map(axis.read).includes(NaN)) entries.push(colorEntry("inactive", color(NaN)));
   return { paint: (point) => color(axis.read(point)), entries };
 }
 
@@ -63,7 +64,6 @@ function drawFront(view) {
         color: "mark",
         radius,
         paint,
-        ring: paint && front.length <= 100 && "muted",
       }),
       dots(near, x, y, { label: "Evaluations near it", color: "faint", ...dotSize(near.length) }),
     ],

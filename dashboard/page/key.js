@@ -14,10 +14,10 @@ function choiceColor(index, count) {
     : `hsl(${Math.round((360 * index) / count)}, 60%, 50%)`;
 }
 
-/** Gives [red, green, blue] for a share from 0 (weak) to 1 (strong). */
-function colorRamp() {
-  const stops = ["weak", "middle", "strong"].map((name) =>
-    themeColor(`ramp-${name}`)
+/** Gives [red, green, blue] for a share from 0 to 1 of the way through three colours of the theme. */
+function colorRamp(...names) {
+  const stops = names.map((name) =>
+    themeColor(name)
       .match(/\w\w/g)
       .map((hex) => parseInt(hex, 16)),
   );

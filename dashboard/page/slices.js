@@ -18,7 +18,7 @@ function sampleNote({ session, sample, failed, stopped, front, variables }, show
     const among = variables.length < total ? `the first ${variables.length} of ` : "";
     sentences.push(
       ranked && shown < variables.length
-        ? `The ${shown} most important of ${among}${formatCount(total)} variables.`
+        ? `The ${shown} most telling of ${among}${formatCount(total)} variables.`
         : `The first ${shown} of ${formatCount(total)} variables.`,
     );
   }
@@ -29,7 +29,11 @@ function sampleNote({ session, sample, failed, stopped, front, variables }, show
 function drawSlices(view, objective, explanation) {
   const { variables, points, failed, stopped } = view;
   const ranked = byImportance(variables, explanation, objective.title);
-  const first = (ranked ?? variables).slice(0, FIRST_MULTIPLES);
+  // Where failures gather is worth a chart, however little the variable matters otherwise.
+  const failing = variables.filter(({ title }) =>
+    explanation?.failures.some(({ name }) => name === title),
+  );
+  const first = [...new Set([...failing, ...(ranked ?? variables)])].slice(0, FIRST_MULTIPLES);
   const shown = variables.filter((axis) => byId("every").checked || first.includes(axis));
   const all = [...points, ...failed, ...stopped];
   const multiples = shown.map((x) => {
@@ -47,5 +51,5 @@ function drawSlices(view, objective, explanation) {
   });
   showKey("variables-key", drawMultiples(byId("variables"), multiples));
   byId("every-control").hidden = variables.length <= FIRST_MULTIPLES;
-  fill(byId("sample-note"), sampleNote(view, shown.length, Boolean(ranked)));
+  fill(byId("sample-note"), sampleNote(view, shown.length, Boolean(ranked) || failing.length > 0));
 }

@@ -32,7 +32,7 @@ function partNotice({ held, total }, { objectives }) {
   return (
     `This report holds ${formatCount(held)} of the ${formatCount(total)} evaluations: ` +
     `${objectives.length > 1 ? "the front" : "the best"}, the latest, and the latest that failed, were stopped or were amended. ` +
-    "Sorting and filters apply to these alone. genepool export writes them all."
+    "Sorting and filters apply to these alone. The command “genepool export” writes them all."
   );
 }
 
