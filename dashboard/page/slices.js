@@ -1,5 +1,5 @@
 // The objective against each variable.
-/* global byId, fill, byImportance, formatCount, formatCounted, showKey, markedSeries, inspection, NO_RESULT, drawMultiples */
+/* global position, byId, fill, byImportance, formatCount, formatCounted, showKey, markedSeries, inspection, NO_RESULT, drawMultiples */
 /* exported FIRST_MULTIPLES, drawSlices */
 "use strict";
 
@@ -36,11 +36,18 @@ function drawSlices(view, objective, explanation) {
   const first = [...new Set([...failing, ...(ranked ?? variables)])].slice(0, FIRST_MULTIPLES);
   const shown = variables.filter((axis) => byId("every").checked || first.includes(axis));
   const all = [...points, ...failed, ...stopped];
+  // The same scale in every chart, even one that has few of the evaluations.
+  const bounds = [...points, ...stopped]
+    .map(objective.read)
+    .filter((value) => Number.isFinite(position(objective, value)));
+  const y = bounds.length
+    ? { ...objective, bounds: [Math.min(...bounds), Math.max(...bounds)] }
+    : objective;
   const multiples = shown.map((x) => {
     const inactive = all.filter((point) => Number.isNaN(x.read(point))).length;
     return {
       x,
-      y: objective,
+      y,
       series: markedSeries(view, x, objective),
       empty: inactive ? `${x.title} has no value to show.` : NO_RESULT,
       caption: inactive

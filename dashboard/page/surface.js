@@ -46,7 +46,10 @@ function surfaceSites(samples, across, up) {
   });
 }
 
-/** The height at `u`, `v` of a plane fitted to the sites around it, and the way to the nearest. */
+/**
+ * The `rank` at `u`, `v` of a plane fitted to the sites around it, and the `distance` from them,
+ * which counts for more beyond their edge than in a gap between them.
+ */
 function fitPlane(sites, u, v, width) {
   let [w, x, y, z, xx, xy, yy, xz, yz, nearest] = [0, 0, 0, 0, 0, 0, 0, 0, 0, Infinity];
   for (const site of sites) {
@@ -70,8 +73,13 @@ function fitPlane(sites, u, v, width) {
   const ridge = 0.05;
   [xx, xy, yy] = [xx / w - x * x + ridge, xy / w - x * y, yy / w - y * y + ridge];
   [xz, yz] = [xz / w - x * z, yz / w - y * z];
-  const rise = (x * (yy * xz - xy * yz) + y * (xx * yz - xy * xz)) / (xx * yy - xy * xy);
-  return { rank: z - rise, distance: Math.sqrt(nearest) * width };
+  const determinant = xx * yy - xy * xy;
+  const rise = (x * (yy * xz - xy * yz) + y * (xx * yz - xy * xz)) / determinant;
+  // Beyond the sites the plane levels off, or it would promise better results than any found.
+  const outside = Math.max(1, (x * x * yy - 2 * x * y * xy + y * y * xx) / determinant);
+  const gap = Math.sqrt(nearest);
+  const distance = (0.7 * gap + 0.8 * Math.min(gap, Math.hypot(x, y))) * width;
+  return { rank: z - rise / outside, distance };
 }
 
 /** Choices have no order, so one says nothing about its neighbour. */
@@ -82,7 +90,7 @@ function fitNode(sites, across, up, u, v) {
   if (!alike.length) return { rank: 0, remoteness: 2 };
   const spacing = across.unordered || up.unordered ? 2 / alike.length : alike.length ** -0.5;
   const reach = Math.max(SURFACE_REACH.least, Math.min(SURFACE_REACH.most, spacing));
-  const { rank, distance } = fitPlane(alike, u, v, 1.1 * reach);
+  const { rank, distance } = fitPlane(alike, u, v, 0.9 * reach);
   return { rank, remoteness: distance / reach };
 }
 
