@@ -20,6 +20,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils.estimator_checks import check_estimator
+from threadpoolctl import threadpool_limits
 
 import genepool
 from genepool.integrations.sklearn import GenepoolSearchCV
@@ -61,7 +62,8 @@ def tried(fitted, name):
 )
 def test_scikit_learns_own_checks(client, estimator, name):
     checked = search({name: [0.1, 1.0]}, estimator, error_score="raise", server=client.address)
-    outcomes = check_estimator(checked, on_skip=None)
+    with threadpool_limits(1):  # On such small fits, more threads only spin.
+        outcomes = check_estimator(checked, on_skip=None)
     assert sum(one["status"] == "passed" for one in outcomes) > 40
 
 
