@@ -48,6 +48,7 @@ absl::Status ReplySessions(const MethodCaller& call, const httplib::Request& htt
 absl::Status ReplyOverview(const MethodCaller& call, const httplib::Request& http,
                            httplib::Response& response) {
   v1::GetOverviewRequest request;
+  request.set_include_partial(true);
   ASSIGN_OR_RETURN(*request.mutable_session(), SessionParameter(http));
   v1::GetOverviewResponse overview;
   RETURN_IF_ERROR(call(http, request, overview));

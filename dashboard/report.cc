@@ -105,6 +105,7 @@ absl::StatusOr<std::string> ReportExplanation(const MethodReader& read,
 
 absl::StatusOr<std::string> ReportPage(const MethodReader& read, const std::string& session) {
   v1::GetOverviewRequest request;
+  request.set_include_partial(true);
   request.set_session(session);
   v1::GetOverviewResponse overview;
   RETURN_IF_ERROR(read(request, overview));

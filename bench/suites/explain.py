@@ -129,7 +129,7 @@ def compare_shares(client: genepool.Client) -> None:
             problem.name,
             f"`{algorithm}`, {budget}",
             f"{len(ours)} of {len(SEEDS)}",
-            sum("rough" in " ".join(one.caveats) for one in explained),
+            sum(bool(one.rough) for one in explained),
             errors(ours, problem.total),
             errors(theirs, problem.total),
             errors(theirs, problem.first_order),

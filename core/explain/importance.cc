@@ -15,7 +15,7 @@ constexpr int kFewestResults = 8;
 // With fewer, not even a clear pattern passes the test of the neighbours.
 constexpr int kFewestToTellNoise = 15;
 // Noise all but never reaches this R squared.
-constexpr double kClearFit = 0.8;
+constexpr double kClearFit = 0.65;
 // Of the model, for each objective.
 constexpr int kPredictions = 30'000;
 

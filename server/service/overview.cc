@@ -59,8 +59,12 @@ v1::GetOverviewResponse::Point PointOfAnswer(const Session& session, EvaluationV
   return PointOf(session.problem(), evaluation);
 }
 
-absl::Status AddGenerations(const Session& session, v1::GetOverviewResponse& response) {
-  ASSIGN_OR_RETURN(const auto partial, PartialGeneration(session));
+absl::Status AddGenerations(const Session& session, bool include_partial,
+                            v1::GetOverviewResponse& response) {
+  std::optional<v1::GenerationStats> partial;
+  if (include_partial) {
+    ASSIGN_OR_RETURN(partial, PartialGeneration(session));
+  }
   const int64_t room = kOverviewGenerations - (partial ? 1 : 0);
   for (const int64_t generation : SpreadOver(session.head().generations(), room)) {
     ASSIGN_OR_RETURN(auto stored, session.journal().Read<v1::GenerationStats>(
@@ -123,13 +127,14 @@ absl::Status AddFailures(const Session& session, v1::GetOverviewResponse& respon
 
 }  // namespace
 
-absl::Status ReportOverview(const Session& session, v1::GetOverviewResponse& response) {
+absl::Status ReportOverview(const Session& session, const v1::GetOverviewRequest& request,
+                            v1::GetOverviewResponse& response) {
   v1::Session& described = *response.mutable_session();
   Describe(session, v1::SESSION_VIEW_FULL, described);
   described.clear_submitted_spec();
   described.mutable_spec()->clear_start();
   NameColumns(session.problem().space, response);
-  RETURN_IF_ERROR(AddGenerations(session, response));
+  RETURN_IF_ERROR(AddGenerations(session, request.include_partial(), response));
   RETURN_IF_ERROR(AddSample(session, response));
   RETURN_IF_ERROR(AddFront(session, response));
   return AddFailures(session, response);

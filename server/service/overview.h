@@ -8,6 +8,7 @@ namespace genepool {
 
 // It reads a bounded number of records, however long the history is. The session must have no
 // uncommitted changes.
-absl::Status ReportOverview(const Session& session, v1::GetOverviewResponse& response);
+absl::Status ReportOverview(const Session& session, const v1::GetOverviewRequest& request,
+                            v1::GetOverviewResponse& response);
 
 }  // namespace genepool

@@ -234,14 +234,15 @@ absl::Status ReportPopulation(Session& session, const v1::GetPopulationRequest& 
   return absl::OkStatus();
 }
 
-absl::Status ReportGenerations(const Session& session, int64_t first,
+absl::Status ReportGenerations(const Session& session, int64_t first, bool include_partial,
                                v1::WatchSessionResponse& response) {
   constexpr int64_t kGenerationsInMessage = 10'000;
   ASSIGN_OR_RETURN(auto stored,
                    session.journal().Read<v1::GenerationStats>(
                        RecordKind::kGeneration, first, kLastPosition, kGenerationsInMessage));
   for (auto& [generation, stats] : stored) *response.add_generations() = std::move(stats);
-  if (session.ended() && first + response.generations_size() == session.head().generations()) {
+  if (include_partial && session.ended() &&
+      first + response.generations_size() == session.head().generations()) {
     ASSIGN_OR_RETURN(const auto partial, PartialGeneration(session));
     if (partial) *response.add_generations() = *partial;
   }

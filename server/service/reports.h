@@ -25,9 +25,9 @@ absl::Status ReportAmendments(const Session& session, const v1::ListAmendmentsRe
 absl::Status ReportPopulation(Session& session, const v1::GetPopulationRequest& request,
                               v1::GetPopulationResponse& response);
 
-// The generations from `first` on, as many as fit in a message. Of a session that has ended, the
-// last may be partial.
-absl::Status ReportGenerations(const Session& session, int64_t first,
+// The generations from `first` on, as many as fit in a message. A partial one comes only
+// once the session has ended.
+absl::Status ReportGenerations(const Session& session, int64_t first, bool include_partial,
                                v1::WatchSessionResponse& response);
 
 // The most that a page may hold: `usual` if the request leaves it open.

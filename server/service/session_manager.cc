@@ -236,8 +236,9 @@ void SessionManager::GetResult(const v1::GetResultRequest& request, v1::GetResul
 
 void SessionManager::GetOverview(const v1::GetOverviewRequest& request,
                                  v1::GetOverviewResponse& response, Done done) {
-  Deliver(directory_, Reading(request, std::move(done),
-                              [&](Session& session) { return ReportOverview(session, response); }));
+  Deliver(directory_, Reading(request, std::move(done), [&](Session& session) {
+            return ReportOverview(session, request, response);
+          }));
 }
 
 void SessionManager::GetPopulation(const v1::GetPopulationRequest& request,
@@ -280,14 +281,15 @@ SessionManager::Cancel SessionManager::Watch(const v1::WatchSessionRequest& requ
   auto call =
       CallTo(request.session(), cursor.uid.empty() ? request.uid() : cursor.uid, std::move(done));
   call->wake = cursor.last_message + kWatchInterval;
-  call->read = [this, &cursor, &response](Session& session) -> absl::StatusOr<bool> {
+  call->read = [this, &cursor, &response,
+                partial = request.include_partial()](Session& session) -> absl::StatusOr<bool> {
     const storage::Head& head = session.head();
     const absl::Time now = directory_.scheduler().Now();
     const bool due = session.ended() || now >= cursor.last_message + kWatchInterval;
     if (head.state() == cursor.state && !(due && head.generations() > cursor.next_generation)) {
       return false;
     }
-    RETURN_IF_ERROR(ReportGenerations(session, cursor.next_generation, response));
+    RETURN_IF_ERROR(ReportGenerations(session, cursor.next_generation, partial, response));
     cursor.next_generation += response.generations_size();
     cursor.state = head.state();
     cursor.uid = session.origin().uid();

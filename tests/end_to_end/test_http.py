@@ -130,7 +130,7 @@ def test_every_unary_method_is_there_behind_its_role(box):
     viewer = {**JSON, "Authorization": "Bearer viewer-0123456789abcdef"}
     for method in UNARY:
         assert api.post(method, {}).status == 401
-        reads = method.startswith(("Get", "List"))
+        reads = method.startswith(("Get", "List", "Query", "Explain"))
         assert api.post(method, {}, viewer).status in ((200, 400) if reads else (403,)), method
 
 

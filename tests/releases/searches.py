@@ -101,6 +101,11 @@ def digests(records, keys=EVALUATION_KEYS):
     return [digest(rows[start : start + ROWS_PER_DIGEST]) for start in starts]
 
 
+def complete(generations):
+    """The client of release 1 gets no others."""
+    return [one for one in generations if not getattr(one, "partial", False)]
+
+
 def describe(session):
     """The status, history, answer and statistics of a session, as JSON would keep them."""
     result = session.result()
@@ -108,7 +113,7 @@ def describe(session):
     return fields(result.status, (*STATUS_KEYS, "candidates_out")) | {
         "history": digests(session.evaluations()),
         "answer": digests(result.front or filter(None, [result.best])),
-        "statistics": digests(overview.generations, GENERATION_KEYS),
+        "statistics": digests(complete(overview.generations), GENERATION_KEYS),
         "last_failures": digest(overview.failures),
     }
 

@@ -118,7 +118,8 @@ def finish_without_loss(served, session, kept):
     untouched = [one for one in before if one.id not in retried]
     assert [one for one in after if one.id not in told] == untouched
     assert len(after) == len(untouched) + len(told)
-    assert [one.generation for one in session.watch()] == list(range(status.generations + 1))
+    generations = searches.complete(session.watch())
+    assert [one.generation for one in generations] == list(range(status.generations + 1))
     # A checkpoint that cannot be read is rebuilt, with no other sign than this warning.
     log = served.server.process.err.splitlines()
     assert not [line for line in log if "unusable" in line and f"session {status.name}:" in line]

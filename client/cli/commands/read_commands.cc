@@ -62,8 +62,10 @@ absl::Status Watch(const Arguments& arguments) {
     latest = news.session();
     return absl::OkStatus();
   };
-  RETURN_IF_ERROR(opened.client.WatchSession(RequestFor<v1::WatchSessionRequest>(opened.session),
-                                             show, {.patience = absl::InfiniteDuration()}));
+  auto request = RequestFor<v1::WatchSessionRequest>(opened.session);
+  request.set_include_partial(true);
+  RETURN_IF_ERROR(
+      opened.client.WatchSession(request, show, {.patience = absl::InfiniteDuration()}));
   RETURN_IF_ERROR(CheckNotFailed(latest));
   Note("The session is " + DescribeState(latest) + ".");
   return absl::OkStatus();

@@ -216,8 +216,10 @@ TEST_F(Explained, TheOverviewEndsWithTheResultsSinceTheLastGeneration) {
            [](const v1::Candidate& one) {
              return ResultOf(one.id(), 100 - static_cast<double>(one.id()));
            });
-    const auto overview =
-        Call(&SessionManager::GetOverview, About<v1::GetOverviewRequest>()).value();
+    auto request = About<v1::GetOverviewRequest>();
+    EXPECT_EQ(Call(&SessionManager::GetOverview, request)->generations_size(), 2);
+    request.set_include_partial(true);
+    const auto overview = Call(&SessionManager::GetOverview, request).value();
     ASSERT_EQ(overview.generations_size(), 3) << mode;
     EXPECT_FALSE(overview.generations(1).partial());
     const v1::GenerationStats& last = overview.generations(2);

@@ -20,6 +20,7 @@ class Explanation(Mapping[str, Any]):
             poor. The shares are total Sobol indices over the allowed space, scaled to sum to 1.
         fit: By objective, how well the model predicts results that it has not seen (R squared);
             None if there is no model.
+        rough: The objectives whose shares may well be off by a tenth or more.
         at_bounds: The bounds that the best lies on, as {"name": "width", "side": "max"}.
         binding: The names of the constraints that hold the best back.
         failures: Where failures gather, as {"name": "width", "min": 0.1, "max": 0.3, "share": 0.9},
@@ -30,6 +31,7 @@ class Explanation(Mapping[str, Any]):
 
     importance: dict[str, dict[str, float] | None]
     fit: dict[str, float | None]
+    rough: list[str]
     at_bounds: list[dict[str, str]]
     binding: list[str]
     failures: list[dict[str, Any]]
@@ -65,6 +67,7 @@ def read_explanation(reply: pb.Explanation, layout: Layout) -> Explanation:
     return Explanation(
         importance={name: shares(name) for name in layout.objectives},
         fit={name: reply.fit.get(name) for name in layout.objectives},
+        rough=list(reply.rough),
         at_bounds=[
             {"name": bound.name, "side": short_name(pb.Explanation.Bound.Side, bound.side)}
             for bound in reply.at_bounds

@@ -281,7 +281,10 @@ class SessionSteps:
             request.offset, request.limit = offset + len(found), limit - len(found)
 
     def overview(self) -> Steps[Overview]:
-        reply = yield "GetOverview", pb.GetOverviewRequest(**self._name_and_uid)
+        reply = yield (
+            "GetOverview",
+            pb.GetOverviewRequest(include_partial=True, **self._name_and_uid),
+        )
         return read_overview(reply, self.layout)
 
     def explain(self) -> Steps[Explanation]:
@@ -289,7 +292,9 @@ class SessionSteps:
         return read_explanation(reply, self.layout)
 
     def watch_request(self, start: int) -> pb.WatchSessionRequest:
-        return pb.WatchSessionRequest(start_generation=start, **self._name_and_uid)
+        return pb.WatchSessionRequest(
+            start_generation=start, include_partial=True, **self._name_and_uid
+        )
 
     def ids_of(self, candidates: Candidates) -> Ids:
         if isinstance(candidates, Batch):

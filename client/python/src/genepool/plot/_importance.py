@@ -25,7 +25,8 @@ def importance(session: Session, *, objective: str | None = None) -> Figure:
     figure, panels = new_figure(len(names), 2, (4.6, max(1.4, 0.3 * bars + 0.3)))
     for axes, name in zip(panels, names, strict=True):
         fit = explanation.fit[name]
-        title = plain(name) + ("" if fit is None else f" (model's R² {fit:.2f})")
+        doubt = "; rough shares" if name in explanation.rough else ""
+        title = plain(name) + ("" if fit is None else f" (model's R² {fit:.2f}{doubt})")
         axes.set_title(title, loc="left", size="medium")
         if shares := explanation.importance[name]:
             _draw_bars(axes, shares, bars)
