@@ -64,6 +64,10 @@ class Algorithm {
 
   // Saves or restores all that Propose depends on. It is only called before a Propose.
   virtual void Persist(Checkpoint& checkpoint) = 0;
+
+  // Under noise, in the place of a Propose and without an Accept. An algorithm that has a model
+  // starts `batch` with the model's optimum or with nothing, sets its favourites, and returns true.
+  virtual bool Recommend(Random& /*random*/, Batch& /*batch*/) { return false; }
 };
 
 }  // namespace genepool

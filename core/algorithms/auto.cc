@@ -106,6 +106,8 @@ class Auto : public Algorithm {
     extras.repeats = Repeats::kRedraw;
   }
 
+  bool Recommend(Random& random, Batch& batch) override { return stage_->Recommend(random, batch); }
+
   Progress Accept(Random& random, const Batch& batch) override {
     if (options_.has_handover()) {
       evaluations_ = batch.history->spent();

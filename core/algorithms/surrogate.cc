@@ -20,6 +20,9 @@ constexpr int kMostLocalPoints = 110;
 // A region this small has found its basin.
 constexpr double kSettledRadius = 0.05;
 constexpr double kMetricRate = 0.12;
+// Multiplies uncertainty under noise. Plain expected improvement keeps measuring beside the best
+// point, but it is points further out that tell a model where its optimum is.
+constexpr double kNoisyDoubt = 2;
 // The plan where the stop rules make none.
 constexpr int64_t kUnplanned = 300;
 
@@ -107,6 +110,16 @@ class SurrogateSearch : public Algorithm {
       space_.ToGenes(point, batch.genes[row]);
     }
     batch.favourites = round.favourites();
+  }
+
+  bool Recommend(Random& random, Batch& batch) override {
+    if (!has_model_ || problem_.criteria.objectives() > 1) return false;
+    Round round(*this, batch);
+    std::vector<double> point(space_.size());
+    batch.Start(round.FindOptimum(random, point) ? 1 : 0);
+    if (batch.size() > 0) space_.ToGenes(point, batch.genes[0]);
+    batch.favourites = round.favourites();
+    return true;
   }
 
   Progress Accept(Random& /*random*/, const Batch& batch) override {
@@ -216,6 +229,15 @@ class SurrogateSearch : public Algorithm {
       out_.AddRow(point);
     }
 
+    bool FindOptimum(Random& random, Row point) {
+      if (std::ssize(seen_.ranked()) < kLeastForModel) return false;
+      Landscape& landscape = Global().landscape;
+      // It would lie right at a limit, where a few measurements cannot show it to be feasible.
+      if (search_.problem_.criteria.constraints() > 0) return false;
+      landscape.set_doubt(1e-3);
+      return SearchLandscape(landscape, {.taken = taken_}, random, point);
+    }
+
     std::vector<int64_t> favourites() const {
       return global_ ? global_->landscape.favourites() : std::vector<int64_t>();
     }
@@ -251,7 +273,7 @@ class SurrogateSearch : public Algorithm {
         --view.room;
       }
       view.landscape.Aim(random);
-      view.landscape.set_doubt(search_.Doubt(history_.count() + out_.rows()));
+      view.landscape.set_doubt(search_.problem_.noisy ? kNoisyDoubt : 1);
       const bool quick = view.room == 0 || out_.rows() > kMostBelieved;
       InnerOptions options{.taken = taken_, .quick = quick};
       // Local steps see to that place.
@@ -360,12 +382,6 @@ class SurrogateSearch : public Algorithm {
   double StageOfPlan(int64_t index) const {
     return static_cast<double>(Spent(index) % options_.evaluations()) /
            static_cast<double>(options_.evaluations());
-  }
-
-  // Under noise, expected improvement keeps measuring beside the best. That pays only late in the
-  // plan.
-  double Doubt(int64_t index) const {
-    return problem_.noisy ? std::clamp(4 - 4.5 * StageOfPlan(index), 1.0, 2.4) : 1;
   }
 
   // Global steps come when local ones miss, but not in the last part of the plan.

@@ -32,7 +32,8 @@ Warp MakeWarp(int index, ConstRow values, const Response::Fitting& fitting) {
   const double origin = limit.value_or(least);
   const double unit =
       (fitting.noisy ? 6 : 2) * DistanceWithin(values, origin, index == 1 ? 0.5 : 0.1);
-  return {limit ? Warp::Shape::kAsinh : Warp::Shape::kLog, origin, std::min(unit, 1e308), values};
+  const Warp::Shape shape = limit || fitting.noisy ? Warp::Shape::kAsinh : Warp::Shape::kLog;
+  return {shape, origin, std::min(unit, 1e308), values};
 }
 
 }  // namespace
@@ -92,7 +93,8 @@ Response Response::Fit(const Sites& sites, ConstRow values, const Fitting& fitti
     int steps = !fitting.learn ? 0 : few ? 3 : offset > 0 ? 2 : 1;
     const Warp warp = MakeWarp(index, values, fitting);
     GaussianProcess::Prior prior = fitting.prior;
-    if (fitting.warped) prior.exact_at = warp(fitting.limit.value_or(std::ranges::min(values)));
+    if (fitting.warped && !fitting.noisy)
+      prior.exact_at = warp(fitting.limit.value_or(std::ranges::min(values)));
     if (std::exchange(own[0], 1) == 0) {
       std::ranges::copy(GaussianProcess::LikeliestBefore(prior, columns), own.begin() + 1);
       steps = 8;

@@ -40,7 +40,8 @@ class Response {
     // near the least value.
     std::optional<double> limit;
     bool warped = true;
-    // The warps then bend less, or the luckiest values would seem far better than their neighbours.
+    // The warps are then straight near the least value, and the fit is no more exact there. Or the
+    // luckiest values would seem far better than their neighbours.
     bool noisy = false;
     // False if the values have not changed since the last fit, whose parameters then stay.
     bool learn = true;

@@ -51,6 +51,13 @@ void Beliefs::Favour(std::span<const int64_t> ids) {
   }
 }
 
+void Beliefs::FavourMost(int64_t id, ConstRow values) {
+  if (const std::optional<int> row = Find(values)) id = tallies_[*row].first_id;
+  std::erase(favourites_, id);
+  favourites_.insert(favourites_.begin(), id);
+  if (favourites_.size() > kFavourites) favourites_.pop_back();
+}
+
 std::vector<int> Beliefs::Favourites() const {
   std::vector<int> rows;
   for (const int64_t id : favourites_) {

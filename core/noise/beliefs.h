@@ -52,6 +52,8 @@ class Beliefs {
   // As `Batch::favourites`. A model has seen more than one point's measurements, so a point that it
   // does not favour has to be clearly better.
   void Favour(std::span<const int64_t> ids);
+  // Puts a point before those. If it is new, `id` is the first that it is measured under.
+  void FavourMost(int64_t id, ConstRow values);
   // The rows of the first few of those.
   std::vector<int> Favourites() const;
   // While it is, all the answer's measurements are held out, and it stays the answer.

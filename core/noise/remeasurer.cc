@@ -51,8 +51,17 @@ int Remeasurer::Due(int64_t spent, int batch, bool whole) const {
   return owed < static_cast<double>(least) ? 0 : static_cast<int>(std::min<double>(owed, batch));
 }
 
+bool Remeasurer::IsEnding(int64_t spent) const {
+  return spent < by_ && static_cast<double>(by_ - spent) <= Ending();
+}
+
+int Remeasurer::DueToOptimum(int64_t spent, int due) const {
+  const int64_t turn = by_ - static_cast<int64_t>(std::ceil(share_ * static_cast<double>(by_) / 2));
+  return spent <= turn && turn < spent + due ? (due + 1) / 2 : 0;
+}
+
 int Remeasurer::Next(int64_t spent, Beliefs& beliefs) {
-  const bool ending = spent < by_ && static_cast<double>(by_ - spent) <= Ending();
+  const bool ending = IsEnding(spent);
   beliefs.set_ending(ending);
   const int row = Choose(ending, beliefs);
   beliefs.NoteAsked(row);

@@ -15,10 +15,15 @@ class Remeasurer {
   // of `batch`. With `whole` it keeps to that size where it can.
   int Due(int64_t spent, int batch, bool whole) const;
   bool IsPastPlan(int64_t spent) const { return share_ > 0 && by_ > 0 && spent >= by_; }
+  // Whether the answer is chosen, and only its estimate is left to make.
+  bool IsEnding(int64_t spent) const;
+  // How many of `due` repeats a model's optimum gets. It has one turn, as the saved half begins:
+  // late enough for the model to know nearly all, and early enough to be compared with the others.
+  int DueToOptimum(int64_t spent, int due) const;
   // The row of `beliefs` to measure next, which must not be empty.
   int Next(int64_t spent, Beliefs& beliefs);
 
-  // Of a point that was measured again, for a search that begins again.
+  // Of a repeat that Next did not choose: a model's optimum, or one before the search began again.
   void Recall(ConstRow values, Beliefs& beliefs);
 
   void Persist(Checkpoint& checkpoint);

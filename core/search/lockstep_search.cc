@@ -22,6 +22,7 @@ bool LockstepSearch::ProposeRemeasures() {
   const int due = RemeasuresDue(batch_.parallelism > 0 ? batch_.parallelism : batch_size_,
                                 /*whole=*/algorithm_->resizable());
   if (due == 0) return false;
+  ConsultModel(due);
   batch_.Start(0);
   while (proposal_.size() < due) AddRemeasure();
   return true;

@@ -102,6 +102,25 @@ void Search::AddRemeasure() {
   proposal_.rows.push_back(Proposal::kAgain);
 }
 
+// The favourites of the last proposal knew nothing of its results. And a model's optimum is mostly
+// better than any point that was measured, so it is tried too, as in a lab's confirmation runs.
+void Search::ConsultModel(int due) {
+  Random random(seed_, standing_.batches, Purpose::kPropose);
+  if (remeasurer_->IsEnding(Spent()) || !algorithm_->Recommend(random, batch_)) return;
+  beliefs_->Favour(batch_.favourites);
+  const int count = remeasurer_->DueToOptimum(Spent(), due);
+  if (count == 0 || batch_.size() == 0) return;
+  std::vector<double> values(problem_.space.columns());
+  Admit(random, batch_.genes[0], values);
+  beliefs_->FavourMost(NextFreeId(), values);
+  proposal_.values.Resize(proposal_.size());
+  for (int i = 0; i < count; ++i) {
+    remeasurer_->Recall(values, *beliefs_);
+    proposal_.values.AddRow(values);
+    proposal_.rows.push_back(Proposal::kAgain);
+  }
+}
+
 void Search::SetCutoffs() {
   if (!cutoffs_) return;
   std::vector<double> cutoffs(proposal_.cutoffs.columns());

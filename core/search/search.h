@@ -135,6 +135,8 @@ class Search {
   int RemeasuresDue(int batch, bool whole) const;
   bool LeavesNoRoomToRemeasure() const { return remeasurer_ && remeasurer_->IsPastPlan(Spent()); }
   void AddRemeasure();
+  // Before a batch of `due` repeats. It may add the first of them.
+  void ConsultModel(int due);
   void ProposeBatch(Random& random);
   void SetCutoffs();
   // Puts stored points in the place of the proposal's.

@@ -78,8 +78,10 @@ Landscape::Landscape(const Observations& seen, Frame frame, const Rows& rows, bo
   // Lengths grow with the dimension (Hvarfner, Hellsten and Nardi, 2024).
   fitting.prior.length = 0.3 * std::sqrt(frame_.space().size());
   if (problem.noisy) {
-    fitting.prior.log_noise = -3;
-    fitting.prior.noise_spread = 2;
+    // Noise may be slight or heavy, and a few noisy results say little about the lengths.
+    fitting.prior.log_noise = -5;
+    fitting.prior.noise_spread = 3;
+    fitting.prior.length_spread = 0.7;
   }
   // Rows without objectives teach only the constraints, once the others are enough for a model.
   std::vector<int> costed = rows.usable;

@@ -55,6 +55,44 @@ TEST(Noise, TheShareIsSpentAndMostlyAtTheEnd) {
   for (int i = 270; i < 300; ++i) EXPECT_GT(std::ranges::count(driver.points, driver.points[i]), 1);
 }
 
+// In rounds of five, of which the last is for repeats.
+Driver ShortStudy(int seed, Random& random) {
+  return Driver(
+      "noisy: true algorithm { auto { parallelism: 5 } } stop { evaluations: 30 } seed: " +
+          std::to_string(seed) + " " + Reals(3),
+      [&random](ConstRow x) { return Numbers{Bowl(x)[0] + 0.1 * random.Normal()}; });
+}
+
+TEST(Noise, TheLastRoundConfirmsTheOptimumOfTheModel) {
+  int chosen = 0;
+  for (int seed = 1; seed <= 10; ++seed) {
+    Random random(seed, 0, Purpose::kNovelty);
+    Driver driver = ShortStudy(seed, random);
+    driver.Finish();
+    ASSERT_EQ(driver.points.size(), 30);
+    const Numbers& optimum = driver.points[25];
+    EXPECT_EQ(std::ranges::count(driver.points, optimum), 3);
+    EXPECT_LT(Bowl(optimum)[0], 0.1);
+    chosen += PointOf(driver, driver.search->beliefs()->Answer().at(0)) == optimum ? 1 : 0;
+  }
+  EXPECT_GE(chosen, 5);
+}
+
+TEST(Noise, TheOptimumOfTheModelIsTheSameAfterACheckpoint) {
+  Random random(1, 0, Purpose::kNovelty);
+  Random same = random;
+  Driver straight = ShortStudy(1, random);
+  Driver restored = ShortStudy(1, same);
+  straight.Finish();
+  while (restored.points.size() < 30) {
+    restored.Step();
+    ASSERT_TRUE(restored.SaveAndRestore());
+  }
+  EXPECT_EQ(restored.points, straight.points);
+  EXPECT_EQ(restored.search->beliefs()->Answer().at(0).id,
+            straight.search->beliefs()->Answer().at(0).id);
+}
+
 TEST(Noise, TheMeansDecideFeasibility) {
   const v1::Spec spec = Resolved("noisy: true constraints { name: 'g' }" + Reals(1));
   absl::Status status;
