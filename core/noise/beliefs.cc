@@ -106,20 +106,36 @@ void Beliefs::Add(int64_t id, ConstRow values, ConstRow result) {
   Tally& tally = tallies_[row];
   tally.unanswered = std::max<int64_t>(0, tally.unanswered - 1);
   if (IsFailure(result)) ++tally.failures;
-  if (!complete) return;
-  tally.latest_id = id;
+  if (complete) AddRepeat(row, id, result);
+}
+
+void Beliefs::AddRepeat(int row, int64_t id, ConstRow result) {
+  const Criteria& criteria = problem_->criteria;
+  Tally& tally = tallies_[row];
+  const bool began_finite = std::isfinite(firsts_[row][0]);
+  if (tally.count == 1 && tally.compared == 0 && began_finite) {
+    tally.set_aside = 0;
+    means_.SetRow(row, firsts_[row]);
+  }
+  // An infeasible result may lack its objectives, and then says nothing of them.
+  const bool lacks_objectives = std::isinf(result[0]) && criteria.Violation(result) > 0;
+  if (!lacks_objectives) tally.latest_id = id;
+  std::vector<double> measured(result.begin(), result.end());
   const bool alone = criteria.objectives() == 1;
   const bool held = (!alone || tally.first_id == answer_) &&
                     ((alone && ending_) || tally.held < tally.deciding());
+  for (int i = 0; lacks_objectives && i < criteria.objectives(); ++i)
+    measured[i] = held ? Reported(row, i) : Mean(row, i);
   ++tally.count;
   if (held) ++tally.held;
   const auto later = static_cast<double>(held ? tally.held : tally.deciding());
-  for (size_t i = 0; i < result.size(); ++i) {
-    // Welford's update. An infinite value stays.
+  for (int i = 0; i < criteria.measures(); ++i) {
+    // Welford's update. An infinite value stays, unless there had been no other.
     double& mean = (held ? held_means_ : means_)[row][i];
-    const double gap = result[i] - mean;
-    if (std::isfinite(mean)) mean = std::isfinite(gap) ? mean + gap / later : result[i];
-    if (std::isfinite(gap)) squares_[row][i] += gap * (result[i] - mean);
+    const double gap = measured[i] - mean;
+    if (std::isfinite(mean) || !began_finite)
+      mean = std::isfinite(gap) ? mean + gap / later : measured[i];
+    if (std::isfinite(gap)) squares_[row][i] += gap * (measured[i] - mean);
   }
 }
 
@@ -135,13 +151,13 @@ double Beliefs::Reported(int row, int measure) const {
 Beliefs::Scatter Beliefs::ScatterOf(int row, int measure) const {
   const Tally& tally = tallies_[row];
   double squares = squares_[row][measure];
-  auto freedom = static_cast<double>(std::max<int64_t>(0, tally.count - 2));
+  auto freedom = static_cast<double>(std::max<int64_t>(0, tally.count - tally.set_aside - 1));
   if (tally.held > 0 && tally.deciding() > 0) {
     squares += std::pow(held_means_[row][measure] - means_[row][measure], 2) *
                static_cast<double>(tally.held) * static_cast<double>(tally.deciding()) /
                (freedom + 1);
   }
-  if (squares == 0 && tally.count > 1) {
+  if (squares == 0 && tally.count > 1 && tally.set_aside > 0) {
     ++freedom;
     squares = std::pow(firsts_[row][measure] - Reported(row, measure), 2) * freedom / (freedom + 1);
   }
@@ -291,6 +307,7 @@ std::vector<Estimate> Beliefs::Answer() const {
 
 bool Beliefs::Settle() {
   const Criteria& criteria = problem_->criteria;
+  for (Tally& one : tallies_) one.compared = 1;
   if (criteria.objectives() > 1 || size() == 0) return false;
   const int row = Leaders(kCaution)[0];
   Tally& tally = tallies_[row];
@@ -364,6 +381,7 @@ void Beliefs::Persist(Checkpoint& checkpoint) {
       checkpoint.Require(counter >= 0 && counter < int64_t{1} << 62);
     }
     checkpoint.Require(tally.latest_id > 0 && tally.held >= 0 && tally.count > tally.held);
+    checkpoint.Require((tally.set_aside == 0 && tally.count > 1) || tally.set_aside == 1);
     rows_[tally.hash] = row;
   }
 }

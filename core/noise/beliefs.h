@@ -39,8 +39,11 @@ class Beliefs {
     int64_t failures = 0;
     int64_t chosen_at = 0;   // Its count when it was first asked again, or first the answer.
     int64_t unanswered = 0;  // Of the times that it was asked again.
+    int64_t compared = 0;    // 1 from the first Settle after its first result.
+    // Its first result, unless a second came before anything could choose it by the first.
+    int64_t set_aside = 1;
 
-    int64_t deciding() const { return count - 1 - held; }
+    int64_t deciding() const { return count - set_aside - held; }
   };
 
   // `problem` must outlive it and its copies.
@@ -93,6 +96,7 @@ class Beliefs {
     double freedom;
   };
 
+  void AddRepeat(int row, int64_t id, ConstRow result);
   Noise MeasureNoise() const;
   // Of the deciding measurements, or else the first.
   double Mean(int row, int measure) const;

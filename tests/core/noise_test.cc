@@ -35,6 +35,33 @@ TEST(Noise, ATargetNeedsThreeMeasurementsAfterTheChoice) {
   EXPECT_GE(driver.search->beliefs()->Answer().at(0).repeats, 4);
 }
 
+TEST(Noise, ReplicatesThatCameTogetherAllCountInAnyOrder) {
+  const Driver driver("noisy: true" + Reals(1));
+  for (const Numbers& uneven : {Numbers{90, 20, 19, 21}, Numbers{21, 19, 20, 90}}) {
+    Beliefs beliefs(driver.search->problem(), 1);
+    int64_t id = 0;
+    for (const double value : uneven) beliefs.Add(++id, Numbers{1}, Numbers{value});
+    for (const double value : {25, 24, 26, 29}) beliefs.Add(++id, Numbers{2}, Numbers{value});
+    EXPECT_DOUBLE_EQ(beliefs.Answer().at(0).means[0], 26);
+  }
+}
+
+TEST(Noise, AResultWithoutObjectivesCountsForTheConstraintsAlone) {
+  const Driver driver("noisy: true constraints { name: 'c' max: 0 }" + Reals(1));
+  const Points results = {{HUGE_VAL, 1}, {2, -3}, {2, -3}, {HUGE_VAL, 1}};
+  for (size_t first = 0; first < results.size(); ++first) {
+    Beliefs beliefs(driver.search->problem(), 1);
+    for (size_t i = 0; i < 2 * results.size(); ++i) {
+      beliefs.Add(static_cast<int64_t>(i + 1), Numbers{1}, results[(first + i) % results.size()]);
+      beliefs.Settle();
+    }
+    const Estimate answer = beliefs.Answer().at(0);
+    EXPECT_EQ(answer.means[0], 2) << first;
+    EXPECT_GT(answer.means[1], -3);
+    EXPECT_EQ(results[(first + answer.id - 1) % results.size()][0], 2);
+  }
+}
+
 TEST(Noise, RepeatsTakeNoAsynchronousMembersPlaceOrTurn) {
   Fleet fleet("noisy: true algorithm { de { population: 10 } }" + Reals(2), 1);
   fleet.RunTo(600);
