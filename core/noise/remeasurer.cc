@@ -57,7 +57,9 @@ bool Remeasurer::IsEnding(int64_t spent) const {
 
 int Remeasurer::DueToOptimum(int64_t spent, int due) const {
   const int64_t turn = by_ - static_cast<int64_t>(std::ceil(share_ * static_cast<double>(by_) / 2));
-  return spent <= turn && turn < spent + due ? (due + 1) / 2 : 0;
+  if (turn < spent || turn >= spent + due) return 0;
+  // One measurement alone has no error.
+  return std::min(due, std::max(2, (due + 1) / 2));
 }
 
 int Remeasurer::Next(int64_t spent, Beliefs& beliefs) {

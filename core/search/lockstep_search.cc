@@ -110,7 +110,10 @@ const Proposal& LockstepSearch::Extend(const Extension& extension, const Matrix&
   for (int row = 0; row < extension.count && !(visited_ && visited_->exhausted()); ++row) {
     // Where rounds add most of the points, batches of their own would leave too few.
     if (RemeasuresDue(/*batch=*/1, /*whole=*/true) > 0) {
-      AddRemeasure();
+      const int before = proposal_.size();
+      ConsultModel(RemeasuresDue(extension.count - row, /*whole=*/true));
+      if (proposal_.size() == before) AddRemeasure();
+      row += proposal_.size() - before - 1;
       continue;
     }
     if (row >= proposed) problem_.region.Draw(novelty, extras.genes[row]);

@@ -105,13 +105,17 @@ void Search::AddRemeasure() {
 // The favourites of the last proposal knew nothing of its results. And a model's optimum is mostly
 // better than any point that was measured, so it is tried too, as in a lab's confirmation runs.
 void Search::ConsultModel(int due) {
+  const bool is_first = std::ranges::count(proposal_.rows, Proposal::kAgain) == 0;
+  if (due == 0 || !is_first || remeasurer_->IsEnding(Spent())) return;
   Random random(seed_, standing_.batches, Purpose::kPropose);
-  if (remeasurer_->IsEnding(Spent()) || !algorithm_->Recommend(random, batch_)) return;
-  beliefs_->Favour(batch_.favourites);
+  Batch advice(problem_.space, problem_.criteria.objectives());
+  advice.history = batch_.history;
+  if (!algorithm_->Recommend(random, advice)) return;
+  beliefs_->Favour(advice.favourites);
   const int count = remeasurer_->DueToOptimum(Spent(), due);
-  if (count == 0 || batch_.size() == 0) return;
+  if (count == 0 || advice.size() == 0) return;
   std::vector<double> values(problem_.space.columns());
-  Admit(random, batch_.genes[0], values);
+  Admit(random, advice.genes[0], values);
   beliefs_->FavourMost(NextFreeId(), values);
   proposal_.values.Resize(proposal_.size());
   for (int i = 0; i < count; ++i) {

@@ -78,6 +78,19 @@ TEST(Noise, TheLastRoundConfirmsTheOptimumOfTheModel) {
   EXPECT_GE(chosen, 5);
 }
 
+TEST(Noise, RoundsThatAreFilledUpConfirmItToo) {
+  Random random(1, 0, Purpose::kNovelty);
+  Driver driver("noisy: true stop { evaluations: 30 }" + Reals(3),
+                [&](ConstRow x) { return Numbers{Bowl(x)[0] + 0.1 * random.Normal()}; });
+  for (int round = 0; round < 6; ++round) {
+    ASSERT_EQ(driver.search->Propose().size(), 1);
+    driver.Answer(driver.search->Extend({.count = 4}, Matrix(0, 1)));
+  }
+  ASSERT_EQ(driver.points.size(), 30);
+  EXPECT_EQ(driver.points[28], driver.points[29]);
+  EXPECT_EQ(std::ranges::count(driver.points, driver.points[29]), 2);
+}
+
 TEST(Noise, TheOptimumOfTheModelIsTheSameAfterACheckpoint) {
   Random random(1, 0, Purpose::kNovelty);
   Random same = random;
