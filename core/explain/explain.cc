@@ -1,7 +1,5 @@
 #include "core/explain/explain.h"
 
-#include <map>
-
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "core/explain/failure_ranges.h"
@@ -60,22 +58,27 @@ class Explainer {
  private:
   Score Judge(int leader) const { return problem_.criteria.Judge(leaders_.results[leader]); }
 
-  // Its greatest share of any objective. Empty unless all are known well.
-  std::map<std::string, double> GreatestShares() const {
-    std::map<std::string, double> greatest;
-    for (const Importance& one : importance_) {
-      if (one.shares.empty() || one.rough) return {};
-      for (const auto& [name, share] : one.shares) greatest[name] = std::max(greatest[name], share);
-    }
+  double GreatestShare(const std::string& variable) const {
+    double greatest = 0;
+    for (const Importance& one : importance_) greatest = std::max(greatest, one.ShareOf(variable));
     return greatest;
+  }
+
+  // As far as the models can tell. It then ends on a bound by chance, unless a constraint puts it
+  // there.
+  bool HasNoEffect(const std::string& variable) const {
+    return problem_.criteria.constraints() == 0 &&
+           std::ranges::all_of(importance_, [&](const Importance& one) {
+             return !one.shares.empty() && !one.rough &&
+                    one.ShareOf(variable) < std::clamp(1 - *one.fit, 1e-4, kSlightShare);
+           });
   }
 
   void AddBounds() {
     std::vector<ReachedBound> bounds = ReachedBounds(problem_, sample_, leaders_);
-    std::map<std::string, double> shares = GreatestShares();
-    const bool weighed = !shares.empty();
-    std::ranges::stable_sort(bounds, std::greater(),
-                             [&](const ReachedBound& one) { return shares[one.element.name()]; });
+    std::ranges::stable_sort(bounds, std::greater(), [this](const ReachedBound& one) {
+      return GreatestShare(one.element.name());
+    });
     std::vector<std::string> phrases;
     for (const ReachedBound& bound : bounds) {
       const std::string name = bound.element.name();
@@ -85,16 +88,15 @@ class Explainer {
         added.set_side(bound.is_max ? v1::Explanation::Bound::SIDE_MAX
                                     : v1::Explanation::Bound::SIDE_MIN);
       }
-      // What has no effect at all ends on a bound by chance, unless a constraint puts it there.
-      if (weighed && shares[name] < 1e-4 && problem_.criteria.constraints() == 0) continue;
+      if (HasNoEffect(name)) continue;
       phrases.push_back(
           absl::StrFormat("%s at its %s of %.7g", name, bound.is_max ? "max" : "min", bound.value));
     }
     if (phrases.empty()) return;
-    out_.add_findings(
-        absl::StrCat(problem_.criteria.objectives() > 1 ? "Most of the front" : "The best", " has ",
-                     Enumerate(phrases), "; ",
-                     phrases.size() > 1 ? "wider ranges" : "a wider range", " may do better."));
+    out_.add_findings(absl::StrCat(
+        problem_.criteria.objectives() > 1 ? "Most of the front" : "The best", " has ",
+        Enumerate(phrases), "; if ", phrases.size() > 1 ? "those ranges" : "that range",
+        " can be widened, it may do better."));
   }
 
   void AddBinding(bool feasible) {
@@ -110,14 +112,26 @@ class Explainer {
     out_.add_findings(
         feasible
             ? absl::StrCat("The ", limits, several ? " hold " : " holds ", subject_, " back.")
-            : absl::StrCat("No evaluation meets every constraint; the nearest is stuck at the ",
+            : absl::StrCat("No evaluation meets every constraint; the nearest is at or beyond the ",
                            limits, "."));
+  }
+
+  void NoteScatteredFailures() {
+    int failed = 0;
+    for (int row = 0; row < sample_.size(); ++row)
+      failed += IsFailure(sample_.results[row]) ? 1 : 0;
+    if (4 * failed <= sample_.size()) return;
+    out_.add_caveats(
+        absl::StrFormat("%.0f%% of the evaluations fail, but in no clear range of any one "
+                        "variable. Nothing is known of the results there.",
+                        100.0 * failed / sample_.size()));
   }
 
   void AddFailures() {
     const FailurePattern pattern = FindFailurePattern(problem_, sample_);
     if (pattern.outage)
       out_.add_findings("Many evaluations failed in a row, which no variable's range explains.");
+    if (!pattern.outage && pattern.ranges.empty()) NoteScatteredFailures();
     for (const FailureRange& range : pattern.ranges) {
       v1::Explanation::FailureRange& added = *out_.add_failures();
       added.set_name(range.element.name());

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "core/explain/regression.h"
 #include "core/surrogate/unit_space.h"
 
@@ -135,13 +134,17 @@ Importance ModelObjective(const UnitSpace& space, const Measurements& measured,
   } else if (model.fit() >= 0.5) {
     out.obstacle = "too few of its results lie apart from each other";
   } else {
-    out.obstacle = absl::StrFormat("a model predicts unseen results too poorly (R squared %.2f)",
-                                   std::max(model.fit(), 0.0));
+    out.obstacle = "a model predicts unseen results too poorly";
   }
   return out;
 }
 
 }  // namespace
+
+double Importance::ShareOf(const std::string& element) const {
+  const auto found = std::ranges::find(shares, element, &std::pair<std::string, double>::first);
+  return found == shares.end() ? 0 : found->second;
+}
 
 std::vector<Importance> MeasureImportance(const Problem& problem, const Sample& sample,
                                           absl::FunctionRef<bool()> wanted) {

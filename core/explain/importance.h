@@ -12,6 +12,9 @@ namespace genepool {
 
 // What a sample shows of one objective.
 struct Importance {
+  // 0 if it is not known.
+  double ShareOf(const std::string& element) const;
+
   // By element, the greatest first. Empty if the fit is poor.
   std::vector<std::pair<std::string, double>> shares;
   std::optional<double> fit;

@@ -61,7 +61,8 @@ function drawConvergence(view, chooseScale) {
   const short = isShortHistory(view);
   const series = short ? evaluationSeries(view, objective) : generationSeries(view);
   const values = series.flatMap(({ points }) => points.map(([, value]) => value));
-  if (chooseScale) byId("log").checked = logHelps(values);
+  // A short search that ends at 0 would lose its best and most of its line.
+  if (chooseScale) byId("log").checked = logHelps(values) && !(short && values.includes(0));
   const log = byId("log").checked;
   byId("log-note").hidden = !log || !values.some((value) => value <= 0);
   const last = view.generations.at(-1);

@@ -43,11 +43,11 @@ function resultFigures({ spec, best, front_size: size, hypervolume }) {
   return [[`Best ${name}${infeasible}`, text]];
 }
 
-function showProgress(session) {
+function showProgress({ session, generations }) {
   const figures = [
     ...resultFigures(session),
     ["Evaluations", formatCount(session.evaluations)],
-    ["Generation", formatCount(session.generations)],
+    ["Generation", formatCount(generations.at(-1)?.generation ?? session.generations)],
     ["Failed", formatCount(session.failed)],
     ["Run time", formatDuration(session.run_seconds)],
   ];
@@ -119,7 +119,7 @@ function showFailures({ session, failures }) {
 
 function showSummary(overview) {
   showHeading(overview.session);
-  showProgress(overview.session);
+  showProgress(overview);
   showBest(overview);
   showWorkers(overview.session);
   showFailures(overview);

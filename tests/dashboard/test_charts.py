@@ -95,6 +95,14 @@ def test_a_short_search_shows_each_evaluation_and_follows_a_correction(box, serv
     assert 8 in ids(chart(page, "#variables")["Evaluation"])
 
 
+def test_a_best_of_zero_is_not_lost_to_a_log_scale(server, client, page):
+    session = client.create(spec([real("x")], 30))
+    session.optimize(lambda x: 10 ** (-9 * x[0]))
+    session.amend(7, 0.0)
+    page.goto(f"{server.url}/#session=s")
+    assert ids(chart(page, "#convergence")["Best"]) == [7]
+
+
 def test_the_partial_generation_ends_the_convergence(server, client, page):
     session = client.create(spec([real("x")], 250))
     for _ in range(12):

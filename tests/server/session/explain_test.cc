@@ -120,6 +120,13 @@ TEST_F(Explained, AnOptimumNearABoundAndALimitThatCostsNothingHoldNothingBack) {
   }
 }
 
+TEST_F(Explained, ManyFailuresWithoutARangeAreStillNamed) {
+  Search(Sphere("algorithm: random\nstop: {evaluations: 40}"), [](const v1::Candidate& one) {
+    return ResultOf(one.id(), one.id() % 2 == 0 ? NAN : SumOfSquares(one));
+  });
+  EXPECT_THAT(Explain().caveats(), ::testing::Contains(HasSubstr("50% of the evaluations fail")));
+}
+
 TEST_F(Explained, AnOutageIsBlamedOnNoVariable) {
   Search(Sphere("algorithm: {de: {population: 10}}\nstop: {evaluations: 150}"),
          [](const v1::Candidate& one) {

@@ -13,7 +13,7 @@ from genepool._records import short_name
 from genepool.v1 import optimizer_pb2 as pb
 
 _Request = pb.QueryEvaluationsRequest
-_KINDS = {short_name(_Request.Kind, kind): kind for kind in _Request.Kind.values() if kind}
+_KINDS = {short_name(_Request.Kind, kind): name for name, kind in _Request.Kind.items() if kind}
 
 
 def query_request(

@@ -142,7 +142,8 @@ def _draw_points(axes: Axes, subject: Subject, across: Column, up: Column, fills
     edges = np.where(fills[feasible, :3].mean(axis=1) < 0.5, "#d5e3f5", "#1b2230")
     outline = {"edgecolors": edges, "linewidths": 0.6 if among < 300 else 0.3, "alpha": 1}
     mark(axes, "evaluation", x, y, among, feasible, color=fills[feasible], **outline)
-    mark(axes, "infeasible", x, y, among, ~complete.feasible, edgecolors="#5b6575", marker="s")
+    blank = {"marker": "s", "facecolors": "white", "edgecolors": "#5b6575"}
+    mark(axes, "infeasible", x, y, among, ~complete.feasible, **blank)
     mark(axes, "stopped early", *spread(subject.stopped), among, color="#5b6575")
     mark(axes, "failed", *spread(subject.failed), among)
     mark(axes, subject.best_label, x, y, among, subject.is_best(complete))
