@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from genepool._layout import Layout
-from genepool._records import read_value, short_name
+from genepool._records import FieldsByName, read_value, short_name
 from genepool.v1 import optimizer_pb2 as pb
 
 
 @dataclass(frozen=True, eq=False)
-class Explanation(Mapping[str, Any]):
+class Explanation(FieldsByName):
     """Printed, it is a few plain lines. As a mapping it is what `genepool explain --json` prints.
 
     Attributes:
@@ -40,15 +39,6 @@ class Explanation(Mapping[str, Any]):
 
     def __str__(self) -> str:
         return "\n".join(self.findings + self.caveats)
-
-    def __getitem__(self, key: str) -> Any:
-        return vars(self)[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return (one.name for one in fields(self))
-
-    def __len__(self) -> int:
-        return len(fields(self))
 
 
 def read_explanation(reply: pb.Explanation, layout: Layout) -> Explanation:

@@ -28,7 +28,7 @@ _STOP_MESSAGES = {
 }
 
 
-class _FieldsByName(Mapping[str, Any]):
+class FieldsByName(Mapping[str, Any]):
     """Lets a dataclass be read as a dict too."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
@@ -44,7 +44,7 @@ class _FieldsByName(Mapping[str, Any]):
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate(_FieldsByName):
+class Estimate(FieldsByName):
     """What is believed of a noisy value. `estimate.mean` is also `estimate["mean"]`."""
 
     mean: float
@@ -209,7 +209,7 @@ class Status:
 
 
 @dataclass(frozen=True, eq=False)
-class Result(_FieldsByName):
+class Result(FieldsByName):
     """The answer so far. As with SciPy's, `result.x` is also `result["x"]`.
 
     With several objectives `x` and `fun` have a row, and `params` an entry, for each point of the
