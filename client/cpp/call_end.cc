@@ -34,7 +34,9 @@ CallEnd::Kind CallEnd::kind() const {
 }
 
 bool CallEnd::WasReset() const {
-  return HasVagueCode(status) && TransportSays(*this, "RST_STREAM");
+  // On a stream, the end of a proxy's error page can overtake its HTTP status.
+  return HasVagueCode(status) &&
+         (TransportSays(*this, "RST_STREAM") || TransportSays(*this, "Stream removed"));
 }
 
 bool CallEnd::WasCutOff() const { return WasReset() || TransportSays(*this, "status: 504"); }

@@ -12,6 +12,7 @@ from nginx import run_nginx
 
 import genepool
 import genepool.aio
+from genepool._transport.failures import Failure, classify
 from genepool.v1 import optimizer_pb2 as pb
 
 POPULATION = 20
@@ -103,6 +104,19 @@ def test_workers_and_watchers_outlast_timeouts_a_reload_and_a_restart(box, worke
         lines = command_watch.finish().out.splitlines()
         assert [json.loads(line)["evaluations"] for line in lines] == generations
         assert [watch.finish().out for watch in python_watches] == [str(generations)] * 2
+
+
+def test_an_outage_is_one_however_a_stream_reports_the_error_page(box):
+    server = box.serve()
+    server.process.kill()
+    with (
+        run_nginx(box, scaled_down(server.address)) as nginx,
+        grpc.insecure_channel(nginx.address) as channel,
+    ):
+        for _ in range(200):
+            with pytest.raises(grpc.RpcError) as error:
+                list(channel.unary_stream("/genepool.v1.Optimizer/WatchSession")(b""))
+            assert classify(error.value) is Failure.OUTAGE, error.value
 
 
 def test_a_stream_of_tells_passes_the_body_limit_unnoticed(box, workers):

@@ -30,7 +30,8 @@ def classify(error: Any) -> Failure:
         return Failure.OUTAGE
     if error.code() not in _VAGUE_CODES or _is_marked(error):
         return Failure.ANSWER
-    if _says(error, "RST_STREAM", "status: 500"):
+    # On a stream, the end of a proxy's error page can overtake its HTTP status.
+    if _says(error, "RST_STREAM", "Stream removed", "status: 500"):
         return Failure.OUTAGE
     return Failure.TOO_LARGE if _says(error, "status: 413") else Failure.UNCLEAR
 
