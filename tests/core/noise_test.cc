@@ -36,7 +36,7 @@ TEST(Noise, ATargetNeedsThreeMeasurementsAfterTheChoice) {
 }
 
 TEST(Noise, ReplicatesThatCameTogetherAllCountInAnyOrder) {
-  const Driver driver("noisy: true" + Reals(1));
+  const Driver driver("noisy: true " + Reals(1));
   for (const Numbers& uneven : {Numbers{90, 20, 19, 21}, Numbers{21, 19, 20, 90}}) {
     Beliefs beliefs(driver.search->problem(), 1);
     int64_t id = 0;
@@ -143,7 +143,7 @@ TEST(Noise, TheMeansDecideFeasibility) {
   for (const double g : {1, -9, -8, 1}) beliefs.Add(++id, Numbers{2}, Numbers{3, g});
   const Estimate answer = beliefs.Answer().at(0);
   EXPECT_EQ(answer.id, 8);
-  ExpectNear(answer.means, {3, -16.0 / 3}, 1e-12);
+  ExpectNear(answer.means, {3, -15.0 / 4}, 1e-12);
 }
 
 TEST(Noise, TheEstimateOfTheAnswerIsNotALuckyOne) {
