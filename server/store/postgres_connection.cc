@@ -157,7 +157,9 @@ absl::StatusOr<std::unique_ptr<PostgresConnection>> PostgresConnection::Open(
     PQreset(handle);
     if (PQstatus(handle) != CONNECTION_OK) {
       if (IsPassingRefusal(PQerrorMessage(handle)) || is_down()) return failure;
-      return absl::FailedPreconditionError(failure.message());
+      // The first attempt may have had another cause, such as a database that was still starting.
+      const std::string cause(connection->Broken().message());
+      return absl::FailedPreconditionError(cause.substr(0, cause.rfind(" LOCATION: ")));
     }
     PQsetErrorVerbosity(handle, PQERRORS_DEFAULT);
   }
